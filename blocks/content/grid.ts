@@ -1,0 +1,13 @@
+import { defineBlock, field, html } from 'edgeblocks'
+import * as v from 'valibot'
+
+export const grid = defineBlock({
+  type: 'grid',
+  category: 'content',
+  description: 'Blocks side by side, in fewer columns on a narrow screen.',
+  input: v.strictObject({
+    columns: v.optional(v.picklist([1, 2, 3, 4]), 3),
+    children: field.blocks(),
+  }),
+  html: ({ columns, children }) => html`<div class="eb-grid eb-cols-${columns}">${children}</div>`,
+})

@@ -1,0 +1,16 @@
+import { defineBlock, html } from 'edgeblocks'
+import * as v from 'valibot'
+
+export const list = defineBlock({
+  type: 'list',
+  category: 'content',
+  description: 'A bulleted or numbered list. An item is text, a number or a block.',
+  input: v.strictObject({
+    items: v.optional(v.array(v.unknown()), () => []),
+    ordered: v.optional(v.boolean()),
+  }),
+  html({ items, ordered }) {
+    const entries = items.map((item) => html`<li>${item === false ? 'false' : item}</li>`)
+    return ordered ? html`<ol>${entries}</ol>` : html`<ul>${entries}</ul>`
+  },
+})

@@ -1,0 +1,31 @@
+import { defineBlock, field, html } from 'edgeblocks'
+import * as v from 'valibot'
+
+const Column = v.union([v.string(), v.strictObject({ key: v.string(), label: v.string() })])
+const Row = v.union([v.array(v.unknown()), v.record(v.string(), v.unknown())])
+
+export const table = defineBlock({
+  type: 'table',
+  category: 'content',
+  description: 'A table. A row is a list of cells, or an object whose keys are the columns.',
+  input: v.strictObject({
+    caption: v.optional(field.text()),
+    columns: v.optional(v.array(Column)),
+    rows: v.optional(v.array(Row), () => []),
+  }),
+  html({ caption, columns, rows }) {
+    const [first = []] = rows
+    const named = (columns ?? (Array.isArray(first) ? [] : Object.keys(first))).map((column) =>
+      typeof column === 'string' ? { key: column, label: column } : column,
+    )
+    const head = named.map(({ label }) => html`<th scope="col">${label}</th>`)
+    const body = rows.map((row) => {
+      const cells = Array.isArray(row) ? row : named.map(({ key }) => (Object.hasOwn(row, key) ? row[key] : ''))
+      return html`<tr>${cells.map((cell) => html`<td>${cell === false ? 'false' : cell}</td>`)}</tr>`
+    })
+    // Focusable, so that a table wider than the screen can be scrolled by keyboard.
+    return html`<div class="eb-table" tabindex="0"><table>${caption !== undefined && html`<caption>${caption}</caption>`}${
+      head.length > 0 && html`<thead><tr>${head}</tr></thead>`
+    }<tbody>${body}</tbody></table></div>`
+  },
+})

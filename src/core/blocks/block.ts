@@ -1,0 +1,117 @@
+import type { Condition } from '../conditions/condition.ts'
+import { Context } from '../context.ts'
+import type { Path } from '../errors.ts'
+import { templateVars } from '../placeholders/parse.ts'
+import { ContextView, Meter } from '../scope.ts'
+import type { Properties } from '../values.ts'
+import type { BlockDefinition, PropertiesSchema } from './definition.ts'
+import { evaluate } from './evaluate.ts'
+import { Scope } from './render.ts'
+import type { Value, Variable } from './value.ts'
+
+/** @internal What the parser found out about one block. */
+export interface BlockParts {
+  definition: BlockDefinition
+  path: Path
+  id: string | undefined
+  when: Condition | undefined
+  properties: Value
+  /** The parts of `properties` that are only known at build time. */
+  variables: Variable[]
+  /** The upper-case names that its branches are given values for. */
+  binds: string[]
+}
+
+/** A block type with its properties. It holds no state, so it can be built any number of times. */
+export class Block {
+  readonly type: string
+  /** @internal */
+  readonly parts: BlockParts
+  /** @internal The variables read here and below. */
+  readonly vars = new Set<string>()
+  /** @internal The same, without those that only its own `when` reads. */
+  readonly contentVars: ReadonlySet<string>
+  /** @internal Whether it must run on every request, whatever its variables are. */
+  volatile: boolean
+  /** @internal Whether there is a branch here or below. */
+  branches = false
+  /** @internal The blocks built with it, itself included, before any branch is chosen. */
+  size = 1
+  /** @internal The blocks here and below, counting each branch once. */
+  total = 1
+  /** @internal */
+  depth = 1
+
+  /** @internal */
+  constructor(parts: BlockParts) {
+    this.parts = parts
+    this.type = parts.definition.type
+    this.volatile = !parts.definition.declared
+    this.#read(parts.definition.declared ?? [])
+    for (const variable of parts.variables) this.#include(variable)
+    this.contentVars = parts.when ? new Set(this.vars) : this.vars
+    if (parts.when) this.#read(parts.when.vars)
+  }
+
+  /**
+   * Resolves placeholders and nested blocks, runs `prepare` and validates the output.
+   * `result` is null if the block's `when` does not hold; `schema` is its output schema.
+   */
+  async build(context = new Context()): Promise<{ result: Properties | null; schema: PropertiesSchema | undefined }> {
+    const scope: Scope = new Scope(
+      { get: (name) => context.get(name), names: () => Object.keys(context.vars) },
+      {
+        meter: new Meter(),
+        markup: false,
+        contextFor: (_block, at) => (at === scope ? context : new ContextView(at, undefined, context.extra)),
+      },
+    )
+    const built = await evaluate(this, scope)
+    return { result: built?.result ?? null, schema: this.parts.definition.output }
+  }
+
+  /** The upper-case root names of the variables that this block, or any below it, reads. */
+  getVars(): Set<string> {
+    return new Set(this.vars)
+  }
+
+  #include(variable: Variable): void {
+    this.#read(variable.kind === 'condition' ? variable.condition.vars : printedVars(variable))
+    const isBranch = variable.kind === 'branch'
+    this.branches ||= isBranch
+    for (const child of blocksIn(variable)) {
+      for (const name of child.vars) if (!isBranch || !this.parts.binds.includes(name)) this.vars.add(name)
+      this.volatile ||= child.volatile
+      this.branches ||= child.branches
+      this.size += isBranch ? 0 : child.size
+      this.total += child.total
+      this.depth = Math.max(this.depth, child.depth + 1)
+    }
+  }
+
+  #read(names: Iterable<string>): void {
+    for (const name of names) this.vars.add(name)
+  }
+}
+
+/** The variables that a property's placeholders read. */
+export function printedVars(variable: Variable): string[] {
+  if (variable.kind === 'text') return templateVars(variable.template)
+  return variable.kind === 'typed' ? templateVars([variable.placeholder]) : []
+}
+
+/** The blocks that a property holds directly. */
+export function blocksIn(variable: Variable): readonly Block[] {
+  if (variable.kind === 'block') return [variable.block]
+  if (variable.kind === 'blocks') return variable.blocks
+  return variable.kind === 'branch' ? variable.branch.blocks : []
+}
+
+/** Every block of a tree, once each, however often a partial is included. */
+export function allBlocks(roots: readonly Block[]): Set<Block> {
+  const found = new Set(roots)
+  for (const block of found) {
+    for (const variable of block.parts.variables) for (const child of blocksIn(variable)) found.add(child)
+  }
+  return found
+}

@@ -1,0 +1,17 @@
+import { isRecord, type Properties } from '../values.ts'
+import type { Block } from './block.ts'
+
+/** A block after it has been built for one set of variables. */
+export interface Built {
+  block: Block
+  result: Properties
+  html: string
+}
+
+/** Results are known by identity, so no data can pass for one, and hooks still get plain objects. */
+export const builtByResult = new WeakMap<object, Built>()
+
+/** The built block whose result this value is, if it is one. */
+export function builtFrom(value: unknown): Built | undefined {
+  return isRecord(value) ? builtByResult.get(value) : undefined
+}

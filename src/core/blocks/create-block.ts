@@ -1,0 +1,37 @@
+import { ValidationError } from '../errors.ts'
+import { createLogger } from '../log.ts'
+import { findDefinition } from '../registry.ts'
+import type { Properties } from '../values.ts'
+import type { Block } from './block.ts'
+import type { BlockDefinition } from './definition.ts'
+import { TreeParser, unknownType } from './tree-parser.ts'
+
+/**
+ * Makes a block of a registered type. Values that hold placeholders are validated once they are resolved.
+ * @throws ValidationError with every fault.
+ */
+export function createBlock(type: string, properties: Properties = {}): Block {
+  const definition = findDefinition(type)
+  if (definition?.kind !== 'block') throw new ValidationError(unknownType(type))
+  return instantiate(definition, properties)
+}
+
+/**
+ * Makes blocks from one `{ type, properties }` or a list of them, with the blocks nested at any depth.
+ * @throws ValidationError with every fault.
+ */
+export function createBlocksFromConfig(config: unknown): Block[] {
+  const parser = new TreeParser()
+  return finish(parser, parser.blocks(config, []))
+}
+
+export function instantiate(definition: BlockDefinition, properties: Properties): Block {
+  const parser = new TreeParser()
+  return finish(parser, parser.instance(definition, { properties }, []), `Invalid "${definition.type}" block`)
+}
+
+function finish<T>({ faults, warnings }: TreeParser, made: T, subject?: string): T {
+  if (faults.length > 0) throw new ValidationError(faults, subject)
+  for (const { message } of warnings) createLogger('registry').warn(message)
+  return made
+}

@@ -1,0 +1,39 @@
+import type * as v from 'valibot'
+import { ValidationError } from '../errors.ts'
+import { register } from '../registry.ts'
+import type { Properties } from '../values.ts'
+import type { Block } from './block.ts'
+import { instantiate } from './create-block.ts'
+import type { BlockDefinition, BlockHooks, Described } from './definition.ts'
+
+/** Makes blocks of one type, whether or not the type is registered. */
+export interface BlockFactory {
+  (properties?: Properties): Block
+  readonly type: string
+}
+
+/**
+ * Defines a block type and registers it, unless the type is `base` or starts with `_`.
+ * The types of the hooks are inferred from the `input` and `output` schemas.
+ */
+export function defineBlock<
+  TInput extends Properties = Properties,
+  TPrepared extends Properties = TInput,
+  TResult extends Properties = TPrepared,
+>(
+  options: Described &
+    BlockHooks<NoInfer<TInput>, TPrepared, NoInfer<TResult>> & {
+      input?: v.GenericSchema<unknown, TInput>
+      output?: v.GenericSchema<TPrepared, TResult>
+    },
+): BlockFactory
+export function defineBlock(options: Omit<BlockDefinition, 'kind' | 'declared'>): BlockFactory {
+  const { type, reads, prepare, expand, html } = options
+  if (typeof type !== 'string' || type === '') throw new ValidationError('A block needs a type')
+  if (prepare && expand) throw new ValidationError(`The block "${type}" has both prepare and expand`)
+  const readsAnything = !reads && Boolean(prepare || expand || (html && html.length > 1))
+  const declared = readsAnything ? undefined : new Set(reads?.map((name) => name.toUpperCase()))
+  const definition: BlockDefinition = { ...options, kind: 'block', declared }
+  register(definition, options.replace)
+  return Object.assign((properties: Properties = {}) => instantiate(definition, properties), { type })
+}

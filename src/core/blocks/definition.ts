@@ -1,0 +1,49 @@
+import type * as v from 'valibot'
+import type { Context } from '../context.ts'
+import type { Html } from '../html/html.ts'
+import type { MaybePromise } from '../maybe-async.ts'
+import type { Properties } from '../values.ts'
+import type { Branch } from './branch.ts'
+
+/** A valibot schema for an object. */
+export type PropertiesSchema = v.GenericSchema<unknown, Properties>
+
+/** What every entry of the registry says of itself. */
+export interface Described {
+  type: string
+  category?: string
+  description?: string
+  deprecated?: boolean
+  /** What to use instead of a deprecated type. */
+  replacement?: string
+  /** Take the place of an earlier definition of the same type. */
+  replace?: boolean
+}
+
+/** The hooks of a block, from its validated input through what `prepare` makes of it to its result. */
+export interface BlockHooks<TInput = Properties, TPrepared = Properties, TResult = Properties> {
+  /** Adds or reshapes fields, after placeholders and nested blocks are resolved. */
+  prepare?(input: TInput, context: Context): MaybePromise<TPrepared>
+  /** The block's markup. Without it, the markup is that of its nested blocks. */
+  html?(result: TResult, context: Context): Html | string
+  /** Instead of `prepare`: chooses the branches to build, whose results become `children`. */
+  expand?(input: TInput, context: Context): { children: Branch[] } & Properties
+  /** The names that `expand` gives values to, from the properties as the author wrote them. */
+  binds?(properties: Properties): string[]
+  /**
+   * The variables that the hooks take from the context, and a promise that they depend on nothing else.
+   * Without it, a block whose hooks could read anything runs on every request and makes its page private.
+   */
+  reads?: readonly string[]
+  /** Rules added to the stylesheet of the pages that use the block. */
+  css?: string
+}
+
+/** A block type, as the registry holds it. */
+export interface BlockDefinition extends Described, BlockHooks {
+  kind: 'block'
+  input?: PropertiesSchema
+  output?: PropertiesSchema
+  /** `reads` in upper case; `undefined` if the hooks may read anything. */
+  declared: ReadonlySet<string> | undefined
+}

@@ -1,0 +1,122 @@
+import * as v from 'valibot'
+import { LimitError, ValidationError } from '../errors.ts'
+import { toMarkup } from '../html/html.ts'
+import { after, attempt, type MaybePromise, mapAll } from '../maybe-async.ts'
+import { toQuietFaults } from '../schema.ts'
+import { isPlainObject, isRecord, type Properties } from '../values.ts'
+import type { Block } from './block.ts'
+import { type Built, builtByResult, builtFrom } from './built.ts'
+import type { Scope } from './render.ts'
+import { ABSENT, assemble, resolvePlain, type Variable } from './value.ts'
+
+/** The blocks of one chosen branch, and the variables to build them with. */
+export interface Expansion {
+  blocks: readonly Block[]
+  scope: Scope
+}
+
+/** Builds a block; `undefined` if it is hidden or left out. This is what a plan must always agree with. */
+export function evaluate(block: Block, scope: Scope): MaybePromise<Built | undefined> {
+  const { constants, onBlock } = scope.render
+  return attempt(
+    () => {
+      const start = scope.meter.text
+      const isShown = block.parts.when?.test(scope) ?? true
+      const building = isShown ? (constants?.get(block) ?? build(block, scope)) : undefined
+      return after(building, (built) => {
+        scope.meter.reach(start + (built?.html.length ?? 0))
+        onBlock?.(block, scope, built)
+        return built
+      })
+    },
+    (error) => leaveOut(block, scope, error),
+  )
+}
+
+/** Builds siblings together, and keeps those that are shown. */
+export function evaluateAll(blocks: readonly Block[], scope: Scope): MaybePromise<Built[]> {
+  return after(
+    mapAll(blocks, (block) => evaluate(block, scope)),
+    (all) => all.filter((built) => built !== undefined),
+  )
+}
+
+/** Reports a failure, or throws it on. A limit takes the outermost loop with it, not one turn at a time. */
+export function leaveOut(block: Block, scope: Scope, error: unknown): undefined {
+  if (!scope.render.onFailure || (error instanceof LimitError && scope.nested)) throw error
+  scope.render.onFailure(block, error)
+  return undefined
+}
+
+/** A block's properties, resolved and validated. */
+export function resolveInput(block: Block, scope: Scope): MaybePromise<Properties> {
+  return after(
+    assemble(block.parts.properties, (variable) => resolve(variable, scope)),
+    (properties) => check(block, 'input', properties),
+  )
+}
+
+/** Runs the `expand` hook. All its branches are counted before any is built, so a refusal is quick. */
+export function expand(block: Block, input: Properties, scope: Scope): [fields: Properties, chosen: Expansion[]] {
+  const { definition, binds } = block.parts
+  const expanded = definition.expand?.(input, scope.render.contextFor(block, scope)) ?? { children: [] }
+  for (const { blocks } of expanded.children) {
+    scope.meter.addBlocks(blocks.reduce((sum, { size }) => sum + size, 0) || 1)
+  }
+  return [expanded, expanded.children.map(({ blocks, vars }) => ({ blocks, scope: scope.bind(binds, vars) }))]
+}
+
+export function check(block: Block, side: 'input' | 'output', value: unknown): Properties {
+  const schema = block.parts.definition[side]
+  if (!schema) return isRecord(value) ? { ...value } : {}
+  const parsed = v.safeParse(schema, value)
+  if (parsed.success) return parsed.output
+  throw new ValidationError(toQuietFaults(parsed.issues), `Invalid ${side} of the "${block.type}" block`)
+}
+
+/** Builds a block whatever its `when` says, and throws if it fails. */
+export function build(block: Block, scope: Scope): MaybePromise<Built> {
+  const prepared = after(resolveInput(block, scope), (input) => prepare(block, input, scope))
+  return after(prepared, (fields) => {
+    const result = block.parts.definition.output ? check(block, 'output', fields) : fields
+    const built: Built = { block, result, html: scope.render.markup ? draw(block, result, scope) : '' }
+    builtByResult.set(result, built)
+    return built
+  })
+}
+
+function prepare(block: Block, input: Properties, scope: Scope): MaybePromise<Properties> {
+  const { definition } = block.parts
+  if (definition.prepare) {
+    // A copy, since the hook may return an object that it keeps. One that returns nothing changed its input.
+    const prepared = definition.prepare(input, scope.render.contextFor(block, scope))
+    return after(prepared, (fields) => ({ ...(fields ?? input) }))
+  }
+  if (!definition.expand) return input
+  const [fields, chosen] = expand(block, input, scope)
+  return after(
+    mapAll(chosen, (branch) => evaluateAll(branch.blocks, branch.scope)),
+    (built) => ({ ...fields, children: built.flat().map(({ result }) => result) }),
+  )
+}
+
+function draw(block: Block, result: Properties, scope: Scope): string {
+  const { definition } = block.parts
+  if (!definition.html) return markupWithin(Object.values(result))
+  return toMarkup(definition.html(result, scope.render.contextFor(block, scope)))
+}
+
+function markupWithin(values: unknown[]): string {
+  let markup = ''
+  for (const value of values) {
+    const isContainer = Array.isArray(value) || isPlainObject(value)
+    markup += builtFrom(value)?.html ?? (isContainer ? markupWithin(Object.values(value)) : '')
+  }
+  return markup
+}
+
+function resolve(variable: Variable, scope: Scope): MaybePromise<unknown> {
+  if (variable.kind === 'block') return after(evaluate(variable.block, scope), (built) => built?.result ?? ABSENT)
+  if (variable.kind !== 'blocks') return resolvePlain(variable, scope)
+  return after(evaluateAll(variable.blocks, scope), (all) => all.map(({ result }) => result))
+}

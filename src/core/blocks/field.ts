@@ -1,0 +1,40 @@
+import * as v from 'valibot'
+import { isSafeUrl } from '../html/escape.ts'
+import type { Properties } from '../values.ts'
+import { Branch } from './branch.ts'
+
+export type FieldKind = 'text' | 'markdown' | 'url' | 'fixed' | 'blocks' | 'branch' | 'partial' | 'condition'
+
+type Field<TSchema> = TSchema & { readonly field: FieldKind }
+
+function mark<TSchema extends v.GenericSchema>(kind: FieldKind, schema: TSchema): Field<TSchema> {
+  return { ...schema, field: kind }
+}
+
+const anyBranch: v.GenericSchema<unknown, Branch> = v.instance(Branch)
+const nested: v.GenericSchema<unknown, Properties[]> = v.custom<Properties[]>(Array.isArray)
+const verdict: v.GenericSchema<unknown, boolean> = v.boolean()
+const safeUrl: v.GenericSchema<string> = v.pipe(
+  v.string(),
+  v.check(isSafeUrl, 'Expected an http, https, mailto, tel or relative URL'),
+)
+
+/** Schemas for the properties of a block that mean more to the renderer than their type says. */
+export const field = {
+  /** Text that `html` only prints, never inspects. That lets the markup around it be rendered ahead of time. */
+  text: (): Field<v.GenericSchema<string>> => mark('text', v.string()),
+  /** Markdown, in which the values of placeholders are literal text. */
+  markdown: (): Field<v.GenericSchema<string>> => mark('markdown', v.string()),
+  /** A URL that cannot run code. */
+  url: (): Field<typeof safeUrl> => mark('url', safeUrl),
+  /** A value that the author must write out: a placeholder in its place is refused. */
+  fixed: <TSchema extends v.GenericSchema>(schema: TSchema): Field<TSchema> => mark('fixed', schema),
+  /** Nested blocks that `html` only prints. Hooks get a list of their results. */
+  blocks: (): Field<typeof nested> => mark('blocks', nested),
+  /** Nested blocks that are built only if `expand` returns them. */
+  branch: (): Field<typeof anyBranch> => mark('branch', anyBranch),
+  /** The name of a partial. `expand` gets its blocks as a branch. */
+  partial: (): Field<typeof anyBranch> => mark('partial', anyBranch),
+  /** A condition, like `when`. Hooks get whether it holds. */
+  condition: (): Field<typeof verdict> => mark('condition', verdict),
+}

@@ -1,0 +1,94 @@
+import { compileCondition } from '../conditions/condition.ts'
+import { type Fault, messageOf, type Path } from '../errors.ts'
+import { lonePlaceholder, parseTemplate, type Template } from '../placeholders/parse.ts'
+import { unknownKeys } from '../schema.ts'
+import { isPlainObject } from '../values.ts'
+import type { Block } from './block.ts'
+import { Branch } from './branch.ts'
+import type { Shape } from './shape.ts'
+import type { Value, Variable } from './value.ts'
+
+/** What parsing a block's properties needs of the tree around it. */
+export interface Tree {
+  isBlock(value: unknown): boolean
+  blocks(config: unknown, path: Path): Block[]
+  partial(name: string, path: Path): Block[]
+}
+
+/** Parses the properties of one block, guided by its input schema. */
+export class PropertyParser {
+  readonly variables: Variable[] = []
+  /** The faults of this block alone: a fault in a nested block does not take its parent with it. */
+  readonly faults: Fault[] = []
+  readonly #tree: Tree
+
+  constructor(tree: Tree) {
+    this.#tree = tree
+  }
+
+  /** An object that is data whatever its keys are, such as the properties themselves. */
+  object(source: Record<string, unknown>, shape: Shape, path: Path, inspected = shape.inspected): Value {
+    if (shape.keys) this.faults.push(...unknownKeys(source, shape.keys, path))
+    const keys = Object.keys(source)
+    const items = keys.map((key) => this.#value(source[key], shape.at(key), [...path, key], inspected))
+    return { kind: 'object', keys, items }
+  }
+
+  #value(source: unknown, shape: Shape, path: Path, outerInspected: boolean): Value {
+    const inspected = outerInspected || shape.inspected
+    const special = source === undefined ? undefined : this.#field(source, shape, path, inspected)
+    if (special) return this.#vary(special)
+    if (typeof source === 'string') return this.#text(source, shape, path, inspected)
+    if (this.#tree.isBlock(source)) {
+      const [block] = this.#tree.blocks(source, path)
+      return this.#vary(block ? { kind: 'block', block } : { kind: 'blocks', blocks: [], printed: false })
+    }
+    if (isPlainObject(source)) return this.object(source, shape, path, inspected)
+    const parseItems = (items: unknown[]): Value[] =>
+      items.map((item, index) => this.#value(item, shape.at(index), [...path, index], inspected))
+    if (Array.isArray(source)) return { kind: 'list', items: parseItems(source) }
+    if (source instanceof Set) return { kind: 'set', items: parseItems([...source]) }
+    if (source instanceof Map) return { kind: 'map', keys: [...source.keys()], items: parseItems([...source.values()]) }
+    return { kind: 'literal', value: source }
+  }
+
+  #field(source: unknown, { field }: Shape, path: Path, inspected: boolean): Variable | undefined {
+    switch (field) {
+      case 'blocks':
+        return { kind: 'blocks', blocks: this.#tree.blocks(source, path), printed: !inspected }
+      case 'branch':
+        return { kind: 'branch', branch: new Branch(this.#tree.blocks(source, path)) }
+      case 'condition':
+        return { kind: 'condition', condition: compileCondition(source, path, this.faults) }
+      case 'partial': {
+        const isName = typeof source === 'string' && !source.includes('{{')
+        if (!isName) this.faults.push({ path, message: 'Expected the name of a partial, written out' })
+        return { kind: 'branch', branch: new Branch(isName ? this.#tree.partial(source, path) : [], String(source)) }
+      }
+      default:
+        return undefined
+    }
+  }
+
+  #text(source: string, shape: Shape, path: Path, inspected: boolean): Value {
+    if (!source.includes('{{')) return { kind: 'literal', value: source }
+    let template: Template = []
+    try {
+      template = parseTemplate(source)
+      if (template.every((part) => typeof part === 'string')) return { kind: 'literal', value: template.join('') }
+      if (shape.field === 'fixed') this.faults.push({ path, message: 'A placeholder cannot stand here' })
+    } catch (error) {
+      this.faults.push({ path, message: messageOf(error) })
+    }
+    const placeholder = shape.wants === 'text' ? undefined : lonePlaceholder(template)
+    if (placeholder)
+      return this.#vary({ kind: 'typed', placeholder, missing: shape.wants === 'either' ? '' : undefined })
+    const printed = shape.field === 'text' && !inspected
+    return this.#vary({ kind: 'text', template, markdown: shape.field === 'markdown', printed })
+  }
+
+  #vary(variable: Variable): Variable {
+    this.variables.push(variable)
+    return variable
+  }
+}

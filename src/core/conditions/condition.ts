@@ -1,0 +1,202 @@
+import { type Fault, messageOf, type Path } from '../errors.ts'
+import { toInstant } from '../instant.ts'
+import { fillTemplate, placeholderValue } from '../placeholders/fill.ts'
+import { lonePlaceholder, parseTemplate, templateVars } from '../placeholders/parse.ts'
+import type { Variables } from '../scope.ts'
+import { unknownName } from '../suggest.ts'
+import { dig, isRecord, type Properties } from '../values.ts'
+import { asTypeOf, order, same, sameContent } from './compare.ts'
+import { compilePattern } from './pattern.ts'
+
+/** A MongoDB-style condition, compiled to closures. */
+export interface Condition {
+  source: unknown
+  /** The upper-case variables that it reads. */
+  vars: Set<string>
+  /** The instants that it compares `now` with; `'always'` if it uses the clock in any other way. */
+  clock: number[] | 'always'
+  /** `row` is only for a condition on rows, whose keys are columns instead of variables. */
+  test(variables: Variables, row?: unknown): boolean
+}
+
+type Test = (actual: unknown, variables: Variables) => boolean
+type Operand = (actual: unknown, variables: Variables) => unknown
+
+const LOGIC = ['$and', '$or', '$nor', '$not']
+const COMPARISONS = new Map<string, (actual: unknown, expected: unknown) => boolean>([
+  ['$eq', same],
+  ['$ne', (actual, expected) => !same(actual, expected)],
+  ['$gt', (actual, expected) => order(actual, expected) > 0],
+  ['$gte', (actual, expected) => order(actual, expected) >= 0],
+  ['$lt', (actual, expected) => order(actual, expected) < 0],
+  ['$lte', (actual, expected) => order(actual, expected) <= 0],
+])
+const OPERATORS = [...COMPARISONS.keys(), '$in', '$nin', '$exists', '$regex', '$all', '$size', '$elemMatch', '$not']
+
+/** Compiles a condition on variables, or on rows. What is wrong with it is added to `faults`. */
+export function compileCondition(source: unknown, path: Path, faults: Fault[], onRows = false): Condition {
+  const compiler = new Compiler(faults)
+  const test = compiler.condition(source, path, onRows)
+  return { source, vars: compiler.vars, clock: compiler.clock, test: (variables, row) => test(row, variables) }
+}
+
+class Compiler {
+  readonly vars = new Set<string>()
+  clock: Condition['clock'] = []
+  readonly #faults: Fault[]
+
+  constructor(faults: Fault[]) {
+    this.#faults = faults
+  }
+
+  condition(source: unknown, path: Path, onFields: boolean): Test {
+    if (!isRecord(source)) return this.#refuse(path, 'Expected a condition, such as { "plan": "pro" }')
+    return every(
+      Object.entries(source).map(([key, value]) =>
+        key.startsWith('$')
+          ? this.#logic(key, value, [...path, key], onFields)
+          : this.#field(key, value, [...path, key], onFields),
+      ),
+    )
+  }
+
+  #logic(operator: string, source: unknown, path: Path, onFields: boolean): Test {
+    if (!LOGIC.includes(operator)) return this.#refuse(path, unknownName('operator', operator, LOGIC))
+    if (operator === '$not') return not(this.condition(source, path, onFields))
+    if (!Array.isArray(source)) return this.#refuse(path, 'Expected a list of conditions')
+    const tests = source.map((item, index) => this.condition(item, [...path, index], onFields))
+    if (operator === '$and') return every(tests)
+    // As in GrowthBook, an empty $or holds.
+    const some: Test = (actual, variables) => tests.length === 0 || tests.some((test) => test(actual, variables))
+    return operator === '$or' ? some : not(some)
+  }
+
+  #field(key: string, source: unknown, path: Path, onFields: boolean): Test {
+    const test = this.#value(source, path)
+    const keys = key.split('.')
+    if (onFields) return (subject, variables) => test(dig(subject, keys) ?? null, variables)
+    const root = (keys.shift() ?? '').toUpperCase()
+    this.vars.add(root)
+    if (root === 'NOW') this.#noteInstants(source)
+    return (_subject, variables) => test(dig(variables.get(root), keys) ?? null, variables)
+  }
+
+  #value(source: unknown, path: Path): Test {
+    if (isRecord(source) && Object.keys(source).every((key) => key.startsWith('$'))) {
+      return every(Object.entries(source).map(([key, value]) => this.#operator(key, value, [...path, key])))
+    }
+    if (isRecord(source) && Object.keys(source).some((key) => key.startsWith('$'))) {
+      return this.#refuse(path, 'Operators cannot stand beside plain keys')
+    }
+    const expected = this.#operand(source, path)
+    return (actual, variables) => sameContent(actual, expected(actual, variables))
+  }
+
+  #operator(operator: string, source: unknown, path: Path): Test {
+    const compare = COMPARISONS.get(operator)
+    if (compare) {
+      const expected = this.#operand(source, path)
+      return (actual, variables) => compare(actual, expected(actual, variables))
+    }
+    switch (operator) {
+      case '$in':
+        return this.#member(source, path)
+      case '$nin':
+        return not(this.#member(source, path))
+      case '$not':
+        return not(this.#value(source, path))
+      case '$exists':
+        return (actual) => (actual !== null && actual !== undefined) === Boolean(source)
+      case '$regex':
+        return this.#pattern(source, path)
+      case '$size': {
+        const test = this.#value(source, path)
+        return (actual, variables) => Array.isArray(actual) && test(actual.length, variables)
+      }
+      case '$all': {
+        if (!Array.isArray(source)) return this.#refuse(path, 'Expected a list')
+        const all = every(source.map((item, index) => someItem(this.#value(item, [...path, index]))))
+        return (actual, variables) => Array.isArray(actual) && all(actual, variables)
+      }
+      case '$elemMatch': {
+        if (!isRecord(source)) return this.#refuse(path, 'Expected a condition')
+        const test = testsItself(source) ? this.#value(source, path) : this.condition(source, path, true)
+        return someItem((item, variables) => item !== null && item !== undefined && test(item, variables))
+      }
+      default:
+        return this.#refuse(path, unknownName('operator', operator, OPERATORS))
+    }
+  }
+
+  #member(source: unknown, path: Path): Test {
+    let isListed: Test
+    if (Array.isArray(source)) {
+      const items = source.map((item, index) => this.#operand(item, [...path, index]))
+      isListed = (actual, variables) => items.some((item) => same(actual, item(actual, variables)))
+    } else if (typeof source === 'string' && source.includes('{{')) {
+      const list = this.#operand(source, path)
+      isListed = (actual, variables) =>
+        [list(null, variables)].flat().some((item) => same(actual, asTypeOf(actual, item)))
+    } else return this.#refuse(path, 'Expected a list')
+    const isAnyListed = someItem(isListed)
+    return (actual, variables) => (Array.isArray(actual) ? isAnyListed : isListed)(actual, variables)
+  }
+
+  #pattern(source: unknown, path: Path): Test {
+    if (typeof source !== 'string') return this.#refuse(path, 'Expected a pattern, as text')
+    try {
+      const matches = compilePattern(source)
+      return (actual) => typeof actual === 'string' && matches(actual)
+    } catch (error) {
+      return this.#refuse(path, messageOf(error))
+    }
+  }
+
+  /** A placeholder only ever supplies a value: the shape of the condition is fixed by now. */
+  #operand(source: unknown, path: Path): Operand {
+    if (typeof source !== 'string' || !source.includes('{{')) return () => source
+    try {
+      const template = parseTemplate(source)
+      const lone = lonePlaceholder(template)
+      for (const name of templateVars(template)) this.vars.add(name)
+      if (templateVars(template).includes('NOW')) this.clock = 'always'
+      return (actual, variables) =>
+        asTypeOf(actual, lone ? placeholderValue(lone, variables) : fillTemplate(template, variables))
+    } catch (error) {
+      return this.#refuse(path, messageOf(error))
+    }
+  }
+
+  #noteInstants(source: unknown): void {
+    const comparesOnly = isRecord(source) && Object.keys(source).every((key) => COMPARISONS.has(key))
+    for (const operand of comparesOnly ? Object.values(source) : [source]) {
+      const instant = toInstant(operand)
+      if (instant === undefined) this.clock = 'always'
+      else if (this.clock !== 'always') this.clock.push(instant)
+    }
+  }
+
+  #refuse(path: Path, message: string): Test {
+    this.#faults.push({ path, message })
+    return () => false
+  }
+}
+
+/** Whether an `$elemMatch` holds operators for the item itself, or a condition on its fields. */
+function testsItself(source: Properties): boolean {
+  return Object.keys(source).every((key) => key.startsWith('$') && (key === '$not' || !LOGIC.includes(key)))
+}
+
+function every(tests: Test[]): Test {
+  const [only] = tests
+  if (only && tests.length === 1) return only
+  return (actual, variables) => tests.every((test) => test(actual, variables))
+}
+
+function not(test: Test): Test {
+  return (actual, variables) => !test(actual, variables)
+}
+
+function someItem(test: Test): Test {
+  return (actual, variables) => Array.isArray(actual) && actual.some((item) => test(item, variables))
+}

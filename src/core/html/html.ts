@@ -1,0 +1,90 @@
+import { builtFrom } from '../blocks/built.ts'
+import { toText } from '../placeholders/to-text.ts'
+import { escapeScript, escapeText, escapeUrl } from './escape.ts'
+import { findGaps, type Gap, type Place } from './places.ts'
+
+/** Markup that is known to be safe. Only `html` and the renderer make one. */
+export class Html {
+  readonly markup: string
+
+  constructor(markup: string) {
+    this.markup = markup
+  }
+
+  toString(): string {
+    return this.markup
+  }
+}
+
+/** Stands for text that is not known yet, while a block is rendered ahead of time. */
+export class Hole {
+  readonly marker: string
+
+  constructor(marker: string) {
+    this.marker = marker
+  }
+
+  /** A hook that does more than print the value cannot be rendered ahead of time. */
+  toString(): never {
+    throw new TypeError('This value can only be printed')
+  }
+
+  toJSON(): never {
+    return this.toString()
+  }
+}
+
+const gapsByTemplate = new WeakMap<TemplateStringsArray, Gap[]>()
+
+/**
+ * Writes markup, escaping each value for its place: element, attribute, URL or script.
+ * In an element, lists print item by item, nested blocks as their markup, and `false` and missing values
+ * as nothing. An attribute whose whole value is `false` or missing is left out.
+ */
+export function html(pieces: TemplateStringsArray, ...values: unknown[]): Html {
+  let gaps = gapsByTemplate.get(pieces)
+  if (!gaps) {
+    gaps = findGaps(pieces)
+    gapsByTemplate.set(pieces, gaps)
+  }
+  let markup = ''
+  let dropQuote = false
+  let index = 0
+  for (const { place, before, opening } of gaps) {
+    const value = values[index++]
+    const piece: string = dropQuote ? before.slice(1) : before
+    dropQuote = opening !== undefined && isNothing(value)
+    markup += opening && dropQuote ? piece.slice(0, -opening.length) : piece + print(value, place)
+  }
+  const last = pieces[index] ?? ''
+  return new Html(markup + (dropQuote ? last.slice(1) : last))
+}
+
+/** A value as the content of an element. */
+export function toMarkup(value: unknown): string {
+  if (typeof value === 'string') return escapeText(value)
+  if (value instanceof Html) return value.markup
+  if (value instanceof Hole) return value.marker
+  if (isNothing(value)) return ''
+  if (Array.isArray(value) || value instanceof Set) {
+    let markup = ''
+    for (const item of value) markup += toMarkup(item)
+    return markup
+  }
+  return builtFrom(value)?.html ?? escapeText(toText(value))
+}
+
+function print(value: unknown, place: Place): string {
+  if (place === 'element') return toMarkup(value)
+  if (place === 'script') return escapeScript(value)
+  if (place === 'attribute' && value instanceof Hole) return value.marker
+  const text = isNothing(value) ? '' : toText(value)
+  if (place === 'attribute') return escapeText(text)
+  if (place === 'url') return escapeUrl(text)
+  if (!/^[1-6]$/.test(text)) throw new TypeError('Only the level of a heading can be part of a tag name')
+  return text
+}
+
+function isNothing(value: unknown): value is undefined | null | false {
+  return value === undefined || value === null || value === false
+}

@@ -1,0 +1,37 @@
+import { LimitError } from './errors.ts'
+
+const KIB = 1024
+const MIB = 1024 * KIB
+
+/** Every limit, with the words that a refusal uses for it. */
+export const LIMITS = {
+  documentBytes: { max: MIB, of: 'bytes in a document' },
+  linkedBytes: { max: 4 * MIB, of: 'bytes in a page with its partials' },
+  blocks: { max: 5000, of: 'blocks in a page' },
+  depth: { max: 64, of: 'levels of nested blocks' },
+  nesting: { max: 256, of: 'levels of nested lists and objects' },
+  yamlAliases: { max: 100, of: 'YAML alias expansions' },
+  renderedBlocks: { max: 100_000, of: 'blocks rendered in one request' },
+  renderedText: { max: 16 * MIB, of: 'characters rendered in one request' },
+  requestValueBytes: { max: 2 * KIB, of: 'bytes in a request value' },
+  routeBytes: { max: 500, of: 'bytes in a route' },
+  patternLength: { max: 500, of: 'characters in a $regex pattern' },
+} satisfies Record<string, { max: number; of: string }>
+
+export type LimitName = keyof typeof LIMITS
+
+/** The sentence that names a limit in a refusal. */
+export function overLimit(name: LimitName): string {
+  const { max, of } = LIMITS[name]
+  return `Over the limit of ${max.toLocaleString('en-US')} ${of}`
+}
+
+/** Throws a `LimitError` if `amount` is past the limit. */
+export function enforce(name: LimitName, amount: number): void {
+  if (amount > LIMITS[name].max) throw new LimitError(overLimit(name))
+}
+
+/** The size of a text in UTF-8. */
+export function byteLength(text: string): number {
+  return new TextEncoder().encode(text).length
+}

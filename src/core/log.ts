@@ -1,0 +1,48 @@
+const LEVELS = { debug: 0, info: 1, warn: 2, error: 3, silent: 4 }
+
+export type LogLevel = keyof typeof LEVELS
+
+/** One structured log event. */
+export interface LogRecord {
+  level: Exclude<LogLevel, 'silent'>
+  /** A dotted name, such as `edgeblocks.block.text`. */
+  logger: string
+  message: string
+  [field: string]: unknown
+}
+
+export interface LogOptions {
+  /** The least level that reaches the sink. `info` at first. */
+  level?: LogLevel
+  /** Takes every record. At first, it prints a line of JSON to the console. */
+  sink?: (record: LogRecord) => void
+}
+
+export type Logger = Record<LogRecord['level'], (message: string, fields?: Record<string, unknown>) => void>
+
+let settings: Required<LogOptions> = {
+  level: 'info',
+  sink: (record) => console[record.level](JSON.stringify(record)),
+}
+
+/** Sets the level or the sink, and returns the settings that held before. */
+export function configureLogs(options: LogOptions): Required<LogOptions> {
+  const before = settings
+  settings = { level: options.level ?? before.level, sink: options.sink ?? before.sink }
+  return before
+}
+
+/** A logger whose records carry the name `edgeblocks.<name>`. */
+export function createLogger(name: string): Logger {
+  const at =
+    (level: LogRecord['level']): Logger['info'] =>
+    (message, fields) => {
+      if (LEVELS[level] < LEVELS[settings.level]) return
+      settings.sink({ ...fields, level, logger: `edgeblocks.${name}`, message })
+    }
+  return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') }
+}
+
+export function isLogLevel(value: unknown): value is LogLevel {
+  return typeof value === 'string' && Object.hasOwn(LEVELS, value)
+}

@@ -1,0 +1,45 @@
+import { createLogger } from '../log.ts'
+import type { Variables } from '../scope.ts'
+import { isRecord, own } from '../values.ts'
+import { isMissing } from './filters.ts'
+import type { Placeholder, Template } from './parse.ts'
+import { toText } from './to-text.ts'
+
+const log = createLogger('placeholder')
+
+/** The value of a placeholder, with its type; `undefined`, and a warning, if it has none. */
+export function placeholderValue({ root, path, filters }: Placeholder, variables: Variables): unknown {
+  let value = variables.get(root)
+  for (const key of path) value = property(value, key)
+  for (const filter of filters) value = filter.apply(value, variables)
+  if (!isMissing(value)) return value
+  log.warn('A placeholder has no value', { variable: [root, ...path].join('.') })
+  return undefined
+}
+
+/** The value of a placeholder as text. */
+export function placeholderText(placeholder: Placeholder, variables: Variables): string {
+  const text = toText(placeholderValue(placeholder, variables))
+  variables.meter?.reach(variables.meter.text + text.length)
+  return text
+}
+
+/** Fills a template in one pass, so that no value is ever scanned for placeholders. */
+export function fillTemplate(template: Template, variables: Variables, protect?: (text: string) => string): string {
+  let filled = ''
+  for (const part of template) {
+    if (typeof part === 'string') filled += part
+    else filled += protect ? protect(placeholderText(part, variables)) : placeholderText(part, variables)
+  }
+  return filled
+}
+
+/** The exact key wins; failing that, one that differs only in letter case. */
+function property(value: unknown, key: string): unknown {
+  if (value instanceof Map) return value.get(key)
+  const exact = own(value, key)
+  if (exact !== undefined || !isRecord(value)) return exact
+  const wanted = key.toUpperCase()
+  const match = Object.keys(value).find((name) => name.toUpperCase() === wanted)
+  return match === undefined ? undefined : value[match]
+}

@@ -1,0 +1,74 @@
+import { messageOf, ValidationError } from '../errors.ts'
+import type { Variables } from '../scope.ts'
+import { unknownName } from '../suggest.ts'
+import { formatCurrency, formatDate, formatNumber, type LocaleFormat } from './locale.ts'
+import { toJson, toText } from './to-text.ts'
+
+export type Argument = string | number | boolean
+
+export interface Filter {
+  /** The variables that it reads besides its input. */
+  reads: string[]
+  apply(value: unknown, variables: Variables): unknown
+}
+
+interface FilterType {
+  arity: [least: number, most: number]
+  create(...values: Argument[]): Filter
+}
+
+const FILTERS = new Map<string, FilterType>(
+  Object.entries({
+    default: {
+      arity: [1, 1],
+      create: (fallback) => ({ reads: [], apply: (value) => (isMissing(value) || value === '' ? fallback : value) }),
+    },
+    upper: plain((value) => toText(value).toUpperCase()),
+    lower: plain((value) => toText(value).toLowerCase()),
+    trim: plain((value) => toText(value).trim()),
+    urlencode: plain((value) => encodeURIComponent(toText(value).toWellFormed())),
+    json: plain(toJson),
+    number: localised([0, 1], formatNumber),
+    currency: localised([1, 1], formatCurrency),
+    date: localised([0, 2], formatDate),
+  } satisfies Record<string, FilterType>),
+)
+
+/** @throws ValidationError for an unknown filter or wrong arguments. */
+export function createFilter(name: string, values: Argument[]): Filter {
+  const type = FILTERS.get(name.toLowerCase())
+  if (!type) throw new ValidationError(unknownName('filter', name, FILTERS.keys()))
+  const [least, most] = type.arity
+  if (values.length < least || values.length > most) {
+    const count = least === most ? least : `${least} to ${most}`
+    throw new ValidationError(`The filter "${name}" takes ${count} argument${count === 1 ? '' : 's'}`)
+  }
+  try {
+    return type.create(...values)
+  } catch (error) {
+    throw new ValidationError(`The filter "${name}": ${messageOf(error)}`)
+  }
+}
+
+export function isMissing(value: unknown): value is null | undefined {
+  return value === undefined || value === null
+}
+
+// A missing value passes through these, so that a later `default` still sees it.
+function plain(change: (value: unknown) => string): FilterType {
+  const filter: Filter = { reads: [], apply: (value) => (isMissing(value) ? value : change(value)) }
+  return { arity: [0, 0], create: () => filter }
+}
+
+function localised(arity: FilterType['arity'], create: (...values: Argument[]) => LocaleFormat): FilterType {
+  return {
+    arity,
+    create(...values) {
+      const format = create(...values)
+      return {
+        reads: ['LANGUAGE'],
+        apply: (value, variables) => (isMissing(value) ? value : format(value, toText(variables.get('LANGUAGE')))),
+      }
+    },
+  }
+}

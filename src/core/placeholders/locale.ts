@@ -1,0 +1,71 @@
+import { LRUCache } from 'lru-cache'
+import { toInstant } from '../instant.ts'
+
+/** Formats a value for a language. A value of the wrong kind comes back as it is. */
+export type LocaleFormat = (value: unknown, language: string) => unknown
+
+const DEFAULT_LANGUAGE = 'en'
+const DATE_STYLES = ['short', 'medium', 'long', 'full'] as const
+
+// Making a formatter costs far more than using one. Visitors choose the language, hence the bound.
+const formatters = new LRUCache<string, { format(value: number): string }>({ max: 200 })
+
+export function formatNumber(digits?: unknown): LocaleFormat {
+  if (digits === undefined) return numberFormat({})
+  if (typeof digits !== 'number' || !Number.isInteger(digits) || digits < 0 || digits > 20) {
+    throw new RangeError('the number of decimals is a whole number from 0 to 20')
+  }
+  return numberFormat({ minimumFractionDigits: digits, maximumFractionDigits: digits })
+}
+
+export function formatCurrency(currency?: unknown): LocaleFormat {
+  if (typeof currency !== 'string' || !/^[a-z]{3}$/i.test(currency)) {
+    throw new RangeError('the currency is a code of three letters, such as "EUR"')
+  }
+  return numberFormat({ style: 'currency', currency })
+}
+
+/** UTC unless told otherwise: the visitor's own zone would make every dated page private. */
+export function formatDate(style: unknown = 'medium', zone: unknown = 'UTC'): LocaleFormat {
+  const dateStyle = DATE_STYLES.find((known) => known === style)
+  if (!dateStyle) throw new RangeError(`the style is one of ${DATE_STYLES.join(', ')}`)
+  const options = { dateStyle, timeZone: String(zone) }
+  const format = cached(options, (language) => new Intl.DateTimeFormat(language, options))
+  // Throws now for an unknown zone, instead of at each request.
+  if (zone !== 'UTC') format(0, DEFAULT_LANGUAGE)
+  return (value, language) => {
+    const time = typeof value === 'number' || value instanceof Date ? new Date(value).getTime() : toInstant(value)
+    return time === undefined || Number.isNaN(time) ? value : format(time, language)
+  }
+}
+
+function numberFormat(options: Intl.NumberFormatOptions): LocaleFormat {
+  const format = cached(options, (language) => new Intl.NumberFormat(language, options))
+  return (value, language) => {
+    const number = typeof value === 'string' && value.trim() ? Number(value) : value
+    return typeof number === 'number' && Number.isFinite(number) ? format(number, language) : value
+  }
+}
+
+function cached(
+  options: object,
+  create: (languages: string[]) => { format(value: number): string },
+): (value: number, language: string) => string {
+  const kind = JSON.stringify(options)
+  return (value, language) => {
+    let formatter = formatters.get(language + kind)
+    if (!formatter) {
+      formatter = create(isLanguageTag(language) ? [language, DEFAULT_LANGUAGE] : [DEFAULT_LANGUAGE])
+      formatters.set(language + kind, formatter)
+    }
+    return formatter.format(value)
+  }
+}
+
+export function isLanguageTag(text: string): boolean {
+  try {
+    return Intl.getCanonicalLocales(text).length > 0
+  } catch {
+    return false
+  }
+}

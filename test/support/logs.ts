@@ -1,0 +1,2 @@
+/** What has been logged during the current test. */
+export const logs = []
