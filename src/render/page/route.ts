@@ -1,0 +1,117 @@
+import { byteLength, LIMITS, overLimit } from '../../core/limits.ts'
+
+export const NOT_FOUND_ROUTE = '/404'
+
+/** A route that matched a path, and the values of its params by upper-case name. */
+export interface RouteMatch {
+  route: string
+  params: Map<string, string>
+}
+
+export function defaultRoute(name: string): string {
+  return name === 'index' ? '/' : `/${name}`
+}
+
+/** The decoded segments of a path or route. Broken percent-encoding stays as it came. */
+export function splitPath(path: string): string[] {
+  const segments = path.slice(1, path.endsWith('/') ? -1 : undefined)
+  return segments === '' ? [] : segments.split('/').map(decode)
+}
+
+/** The one spelling of a route that keys its page. */
+export function normaliseRoute(route: string): string {
+  return `/${splitPath(route).join('/')}`
+}
+
+/** The literal route that a path could be served by; none if no route can be spelled that way. */
+export function literalRoute(segments: string[]): string | undefined {
+  if (segments.some((segment) => isParam(segment) || segment === '' || segment.includes('/'))) return undefined
+  const route = `/${segments.join('/')}`
+  const mayBeTooLong = route.length * 3 > LIMITS.routeBytes.max
+  return mayBeTooLong && byteLength(route) > LIMITS.routeBytes.max ? undefined : route
+}
+
+export function routeParams(route: string): string[] {
+  return splitPath(route).flatMap((segment) => (isParam(segment) ? [segment.slice(1).toUpperCase()] : []))
+}
+
+/** Equal for routes that match the same paths, such as `/shop/:sku` and `/shop/:id`. */
+export function routeShape(route: string): string {
+  return route.replace(/\/:[^/]+/g, '/:')
+}
+
+/** What is wrong with a route, if anything. */
+export function routeFault(route: string): string | undefined {
+  if (!route.startsWith('/')) return 'A route starts with "/"'
+  if (byteLength(route) > LIMITS.routeBytes.max) return overLimit('routeBytes')
+  const segments = splitPath(route)
+  if (segments[0]?.startsWith('_')) return 'Paths that start with "_" are reserved'
+  for (const segment of segments) {
+    if (isParam(segment) && !/^:[A-Za-z]\w*$/.test(segment)) {
+      return `"${segment}" is not a param: write a colon and a name, such as ":sku"`
+    }
+    if (/^\.{0,2}$|[/\\?#*%\p{Cc}\p{Cs}]/u.test(segment)) return `"${segment}" cannot be part of a route`
+  }
+  const params = routeParams(route)
+  return new Set(params).size < params.length ? 'Two params have the same name' : undefined
+}
+
+/** Finds the route for a path, in a time that does not depend on how many routes there are. */
+export class Router {
+  readonly #root: Node = {}
+
+  constructor(routes: Iterable<string>) {
+    for (const route of routes) {
+      let node = this.#root
+      for (const segment of splitPath(route)) node = isParam(segment) ? paramChild(node) : literalChild(node, segment)
+      node.end = { route, names: routeParams(route) }
+    }
+  }
+
+  /** The routes that match, best first: from the left, a literal segment beats a param. */
+  match(segments: string[]): RouteMatch[] {
+    const matches: RouteMatch[] = []
+    const visit = (node: Node | undefined, depth: number, values: string[]): void => {
+      const segment = segments[depth]
+      if (node && segment) {
+        visit(node.literals?.get(segment), depth + 1, values)
+        if (node.param) visit(node.param, depth + 1, [...values, segment])
+      } else if (node?.end && segment === undefined) {
+        const { route, names } = node.end
+        matches.push({ route, params: new Map(names.map((name, index) => [name, values[index] ?? ''])) })
+      }
+    }
+    visit(this.#root, 0, [])
+    return matches
+  }
+}
+
+interface Node {
+  literals?: Map<string, Node>
+  param?: Node
+  end?: { route: string; names: string[] }
+}
+
+function paramChild(node: Node): Node {
+  node.param ??= {}
+  return node.param
+}
+
+function literalChild(node: Node, segment: string): Node {
+  node.literals ??= new Map()
+  const child = node.literals.get(segment) ?? {}
+  node.literals.set(segment, child)
+  return child
+}
+
+function isParam(segment: string): boolean {
+  return segment.startsWith(':')
+}
+
+function decode(segment: string): string {
+  try {
+    return segment.includes('%') ? decodeURIComponent(segment) : segment
+  } catch {
+    return segment
+  }
+}

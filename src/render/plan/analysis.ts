@@ -1,0 +1,58 @@
+import { allBlocks, type Block, printedVars } from '../../core/blocks/block.ts'
+import type { Condition } from '../../core/conditions/condition.ts'
+import { templateVars } from '../../core/placeholders/parse.ts'
+import type { Page } from '../page/page.ts'
+import { findVariable, type PageVariable } from '../page/variables.ts'
+
+/** What a page reads, known before it runs. Everything else about a plan follows from this. */
+export interface Analysis {
+  blocks: Set<Block>
+  variables: PageVariable[]
+  /** Whether some block has not declared what it reads. */
+  opaque: boolean
+  /** The instants at which the page changes by itself; `'always'` if it shows the time. */
+  clock: Condition['clock']
+  /** Whether these names have the same values for everyone, at every place in the tree. */
+  areConstant(names: Iterable<string>): boolean
+}
+
+export function analyse(page: Page): Analysis {
+  const blocks = allBlocks(page.blocks)
+  const inHead = [...templateVars(page.title), ...templateVars(page.description)]
+  const names = new Set([...inHead, ...page.blocks.flatMap((block) => [...block.vars])])
+  // The document states its language, and a required value is asked for whether or not it is shown.
+  if (page.languages.length > 1) names.add('LANGUAGE')
+  for (const [name, { required }] of page.context) if (required) names.add(name)
+
+  const variables = [...names].sort().map((name) => findVariable(page, name))
+  const constant = new Set(variables.filter((variable) => variable.constant).map(({ name }) => name))
+  let opaque = false
+  for (const { parts } of blocks) {
+    for (const name of parts.binds) constant.delete(name)
+    opaque ||= !parts.definition.declared
+  }
+  const readsClock = variables.some(({ name, origin }) => name === 'NOW' && origin === 'builtin')
+  return {
+    blocks,
+    variables,
+    opaque,
+    clock: readsClock ? clockOf([...blocks], inHead) : [],
+    areConstant(wanted) {
+      for (const name of wanted) if (!constant.has(name)) return false
+      return true
+    },
+  }
+}
+
+function clockOf(blocks: Block[], inHead: string[]): Condition['clock'] {
+  const printed = blocks.flatMap(({ parts }) => [
+    ...(parts.definition.declared ?? []),
+    ...parts.variables.flatMap(printedVars),
+  ])
+  const clocks = blocks.flatMap(({ parts }) => [
+    parts.when?.clock ?? [],
+    ...parts.variables.map((variable) => (variable.kind === 'condition' ? variable.condition.clock : [])),
+  ])
+  if ([...inHead, ...printed].includes('NOW') || clocks.includes('always')) return 'always'
+  return clocks.flatMap((clock) => (clock === 'always' ? [] : clock)).sort((a, b) => a - b)
+}

@@ -1,0 +1,127 @@
+import { type Block, printedVars } from '../../core/blocks/block.ts'
+import type { Built } from '../../core/blocks/built.ts'
+import { check, type Expansion, evaluate, expand, leaveOut, resolveInput } from '../../core/blocks/evaluate.ts'
+import type { Scope } from '../../core/blocks/render.ts'
+import { assemble, resolvePlain, type Variable } from '../../core/blocks/value.ts'
+import { escapeText } from '../../core/html/escape.ts'
+import { Hole, toMarkup } from '../../core/html/html.ts'
+import { after, attempt, type MaybePromise, mapAll } from '../../core/maybe-async.ts'
+import { fillTemplate, placeholderText } from '../../core/placeholders/fill.ts'
+import { type Template, templateVars } from '../../core/placeholders/parse.ts'
+import { mapDeep, mapValues } from '../../core/values.ts'
+import type { Analysis } from './analysis.ts'
+import { Markers } from './markers.ts'
+import { type Fill, type Piece, runSequence, type Sequence, toSequence } from './sequence.ts'
+
+/**
+ * Compiles blocks to constant text and fills. It only takes short cuts through `evaluate`:
+ * a block that fits none of them is evaluated per request.
+ */
+export class Compiler {
+  readonly #analysis: Analysis
+  readonly #constants: ReadonlyMap<Block, Built>
+  /** Holds the variables that are the same for everyone. */
+  readonly #ahead: Scope
+  readonly #branches = new Map<readonly Block[], Sequence>()
+
+  constructor(analysis: Analysis, constants: ReadonlyMap<Block, Built>, ahead: Scope) {
+    this.#analysis = analysis
+    this.#constants = constants
+    this.#ahead = ahead
+  }
+
+  blocks(blocks: readonly Block[]): Piece[] {
+    return blocks.flatMap((block) => this.#block(block))
+  }
+
+  /** Text for an element or a quoted attribute. */
+  text(template: Template, owner?: Block): Piece[] {
+    return template.map((part) => {
+      if (typeof part === 'string') return escapeText(part)
+      if (this.#analysis.areConstant(templateVars([part]))) return escapeText(fillTemplate([part], this.#ahead))
+      return (scope) => {
+        try {
+          return escapeText(placeholderText(part, scope))
+        } catch (error) {
+          if (!owner) throw error
+          return leaveOut(owner, scope, error) ?? ''
+        }
+      }
+    })
+  }
+
+  #block(block: Block): Piece[] {
+    const constant = this.#constants.get(block)
+    const pieces = constant ? [constant.html] : (this.#choice(block) ?? this.#skeleton(block))
+    if (!pieces) return [(scope) => after(evaluate(block, scope), (built) => built?.html ?? '')]
+    const { when } = block.parts
+    if (!when) return pieces
+    if (this.#analysis.areConstant(when.vars)) return when.test(this.#ahead) ? pieces : []
+    const sequence = toSequence(pieces)
+    return [(scope) => (when.test(scope) ? runSequence(sequence, scope) : '')]
+  }
+
+  /** For a block that only chooses among branches: they are compiled, and no results are made. */
+  #choice(block: Block): Piece[] | undefined {
+    const { definition, variables } = block.parts
+    const buildsNested = variables.some(({ kind }) => kind === 'block' || kind === 'blocks')
+    if (!definition.expand || definition.html || definition.output || buildsNested) return undefined
+    const run = (scope: Scope): MaybePromise<string> => {
+      const chosen = after(resolveInput(block, scope), (input) => expand(block, input, scope)[1])
+      const markups = after(chosen, (branches) => mapAll(branches, (branch) => this.#runBranch(branch)))
+      return after(markups, (all) => all.join(''))
+    }
+    const fill: Fill = (scope) =>
+      attempt(
+        () => run(scope),
+        (error) => leaveOut(block, scope, error) ?? '',
+      )
+    return [fill]
+  }
+
+  #runBranch({ blocks, scope }: Expansion): MaybePromise<string> {
+    // Compiled when first chosen, so a variant that nobody sees costs nothing.
+    let sequence = this.#branches.get(blocks)
+    if (!sequence) {
+      sequence = toSequence(this.blocks(blocks))
+      this.#branches.set(blocks, sequence)
+    }
+    const start = scope.meter.text
+    return after(runSequence(sequence, scope), (markup) => {
+      scope.meter.reach(start + markup.length)
+      return markup
+    })
+  }
+
+  /** For a block that only prints what varies: its `html` runs once, around holes. */
+  #skeleton(block: Block): Piece[] | undefined {
+    const { definition, properties, variables } = block.parts
+    const { html, prepare, output, declared } = definition
+    if (!html || prepare || definition.expand || output || declared?.size !== 0) return undefined
+    if (!variables.every((variable) => isPrinted(variable) || this.#isFixed(variable))) return undefined
+    const markers = new Markers()
+    const standIn = (variable: Variable): unknown => {
+      if (variable.kind === 'blocks') return [new Hole(markers.add(this.blocks(variable.blocks)))]
+      if (variable.kind === 'block') return undefined
+      if (variable.kind !== 'text' || this.#isFixed(variable)) return resolvePlain(variable, this.#ahead)
+      return markers.add(this.text(variable.template, block))
+    }
+    try {
+      const input = mapValues(check(block, 'input', assemble(properties, standIn)), (field) =>
+        mapDeep(field, (value) => (markers.isMarker(value) ? new Hole(value) : undefined)),
+      )
+      return markers.cut(toMarkup(html(input, this.#ahead.render.contextFor(block, this.#ahead))))
+    } catch {
+      // The hook looked into a hole, or the block fails anyway. Either way, `evaluate` gives the true outcome.
+      return undefined
+    }
+  }
+
+  #isFixed(variable: Variable): boolean {
+    return (variable.kind === 'text' || variable.kind === 'typed') && this.#analysis.areConstant(printedVars(variable))
+  }
+}
+
+function isPrinted(variable: Variable): boolean {
+  return 'printed' in variable && variable.printed
+}

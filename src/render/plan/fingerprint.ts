@@ -1,0 +1,14 @@
+/** A quick 64-bit hash, for validators. It is not meant to withstand someone looking for a collision. */
+export function fingerprint(texts: readonly string[]): string {
+  let high = 0x9e3779b9
+  let low = 0x811c9dc5
+  for (const text of texts) {
+    // The step past the end reads NaN, which mixes in as a separator.
+    for (let index = 0; index <= text.length; index++) {
+      const code = (text.charCodeAt(index) + 1) | 0
+      low = Math.imul(low ^ code, 0x01000193)
+      high = Math.imul(high ^ (high >>> 15) ^ code, 0x85ebca6b)
+    }
+  }
+  return `${(high >>> 0).toString(36)}-${(low >>> 0).toString(36)}`
+}

@@ -1,0 +1,68 @@
+import type { Block } from '../../core/blocks/block.ts'
+import type { Built } from '../../core/blocks/built.ts'
+import { Scope } from '../../core/blocks/render.ts'
+import type { Fault } from '../../core/errors.ts'
+import { ContextView, Meter } from '../../core/scope.ts'
+import type { Properties } from '../../core/values.ts'
+import { compileDocument, type DocumentOptions } from '../document.ts'
+import type { Page } from '../page/page.ts'
+import { PageVariables } from '../page/page-variables.ts'
+import { derivePolicy } from '../security-policy.ts'
+import { standInVisitor, type Visitor } from '../visitor.ts'
+import { type Analysis, analyse } from './analysis.ts'
+import { type CachePolicy, deriveCachePolicy } from './caching.ts'
+import { Compiler } from './compiler.ts'
+import { buildConstants } from './constants.ts'
+import { fingerprint } from './fingerprint.ts'
+import { type Sequence, toSequence } from './sequence.ts'
+
+/** A compiled page: plain data and closures that any number of requests can share. */
+export interface Plan {
+  page: Page
+  analysis: Analysis
+  constants: ReadonlyMap<Block, Built>
+  /** The failures of blocks that read nothing. */
+  faults: Fault[]
+  /** What the constants cost, which every render of the plan starts from. */
+  spent: Meter
+  /** The whole HTML document. */
+  document: Sequence
+  /** A hash of the document's constant text. */
+  version: string
+  caching: CachePolicy
+  securityPolicy: string
+}
+
+export interface PlanOptions extends DocumentOptions {
+  /** Sources to allow besides the defaults, by Content-Security-Policy directive. */
+  csp?: Record<string, string[]>
+  /** The `extra` of the hooks that run ahead of time. */
+  extra?: Properties
+  /** For a preview, whose stand-ins may replace even the page's own variables. */
+  visitor?: Visitor
+}
+
+export async function compilePlan(page: Page, options: PlanOptions = {}): Promise<Plan> {
+  const analysis = analyse(page)
+  const spent = new Meter()
+  const ahead = new Scope(new PageVariables(page, [], options.visitor ?? standInVisitor()), {
+    meter: spent,
+    markup: true,
+    contextFor: (block, scope) => new ContextView(scope, block.parts.definition.declared, options.extra ?? {}),
+  })
+  const { built, faults } = await buildConstants(page.blocks, analysis, ahead)
+  const compiler = new Compiler(analysis, built, ahead)
+  const { pieces, shell } = compileDocument(page, analysis, compiler, options)
+  const document = toSequence(pieces)
+  return {
+    page,
+    analysis,
+    constants: built,
+    faults,
+    spent,
+    document,
+    version: fingerprint(document.texts),
+    caching: deriveCachePolicy(analysis, page.maxAge),
+    securityPolicy: await derivePolicy(shell, options.csp),
+  }
+}

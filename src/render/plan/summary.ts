@@ -1,0 +1,27 @@
+import { describeSource } from '../page/variables.ts'
+import { cacheControl } from './caching.ts'
+import type { Plan } from './plan.ts'
+
+/** What a page reads and how it is cached, for its author. */
+export interface PlanSummary {
+  route: string
+  variables: { name: string; origin: string; sources: string[]; type?: string; oneOf?: unknown[]; default?: unknown }[]
+  /** The types of the blocks that have not declared what they read, and so keep the page out of every cache. */
+  undeclared: string[]
+  cache: { control: string; vary: string }
+}
+
+export function describePlan({ page, analysis, caching }: Plan, time = Date.now()): PlanSummary {
+  const undeclared = [...analysis.blocks].filter(({ parts }) => !parts.definition.declared)
+  return {
+    route: page.route,
+    variables: analysis.variables.map(({ name, origin, sources }) => {
+      const rule = page.context.get(name)
+      const oneOf = name === 'LANGUAGE' && !rule && page.languages.length > 0 ? page.languages : rule?.oneOf
+      const from = sources.map(describeSource)
+      return { name: name.toLowerCase(), origin, sources: from, type: rule?.type, oneOf, default: rule?.default }
+    }),
+    undeclared: [...new Set(undeclared.map(({ type }) => type))],
+    cache: { control: cacheControl(caching, time), vary: caching.vary },
+  }
+}

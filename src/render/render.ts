@@ -1,0 +1,107 @@
+import type { Block } from '../core/blocks/block.ts'
+import { type Built, builtFrom } from '../core/blocks/built.ts'
+import { evaluateAll } from '../core/blocks/evaluate.ts'
+import { type Render, Scope } from '../core/blocks/render.ts'
+import type { Context } from '../core/context.ts'
+import { formatPath, messageOf } from '../core/errors.ts'
+import { createLogger } from '../core/log.ts'
+import { after, type MaybePromise } from '../core/maybe-async.ts'
+import { fillTemplate } from '../core/placeholders/fill.ts'
+import { redact, secretsIn } from '../core/redact.ts'
+import { ContextView, Meter } from '../core/scope.ts'
+import { isRecord, mapDeep, mapValues, type Properties } from '../core/values.ts'
+import { PageVariables } from './page/page-variables.ts'
+import { fingerprint } from './plan/fingerprint.ts'
+import type { Plan } from './plan/plan.ts'
+import { interleave, runFills } from './plan/sequence.ts'
+import type { Visitor } from './visitor.ts'
+
+/** A resolved block, as the JSON format gives it. */
+export interface ResolvedBlock {
+  type: string
+  id?: string
+  properties: Properties
+}
+
+export interface ResolvedPage {
+  title: string
+  blocks: ResolvedBlock[]
+}
+
+/** What hooks find in `context.extra`. Only blocks that make their page private get the `request`. */
+export interface Extra extends Properties {
+  request?: Request
+}
+
+/** One render of a plan for one visitor. */
+export class PageRender implements Render {
+  readonly markup = true
+  readonly meter = new Meter()
+  readonly plan: Plan
+  readonly scope: Scope
+  constants: Render['constants']
+  onBlock: Render['onBlock']
+  /** The blocks that were left out, and why. A render with any must not be cached. */
+  readonly failures = new Map<Block, string>()
+  readonly #variables: PageVariables
+  readonly #extra: Extra
+  #bare: Context | undefined
+
+  /** @throws BadRequestError if the request lacks a required value, or has one that is too long. */
+  constructor(plan: Plan, visitor: Visitor, extra: Extra = {}) {
+    this.plan = plan
+    this.constants = plan.constants
+    this.meter.blocks = plan.spent.blocks
+    this.#extra = extra
+    this.#variables = new PageVariables(plan.page, plan.analysis.variables, visitor)
+    this.scope = new Scope(this.#variables, this)
+  }
+
+  /** The document, and a hash of it for which only the parts that vary are read. */
+  html(): MaybePromise<{ body: string; hash: string }> {
+    const { document, version } = this.plan
+    return after(runFills(document, this.scope), (filled) => ({
+      body: interleave(document, filled),
+      hash: `${version}.${fingerprint(filled)}`,
+    }))
+  }
+
+  async tree(): Promise<ResolvedPage> {
+    const { title, blocks } = this.plan.page
+    const built = await evaluateAll(blocks, this.scope)
+    return { title: fillTemplate(title, this.scope), blocks: built.map(toResolved) }
+  }
+
+  contextFor(block: Block, scope: Scope): Context {
+    const { declared } = block.parts.definition
+    if (!declared) return new ContextView(scope, undefined, this.#extra)
+    const view = (): Context => new ContextView(scope, declared, { ...this.#extra, request: undefined })
+    if (declared.size > 0) return view()
+    this.#bare ??= view()
+    return this.#bare
+  }
+
+  onFailure(block: Block, error: unknown): void {
+    if (this.failures.has(block)) return
+    const { env } = this.#extra
+    const reason = redact(messageOf(error), secretsIn(isRecord(env) ? env : undefined))
+    this.failures.set(block, reason)
+    createLogger(`block.${block.type}`).error('A block failed and was left out', {
+      route: this.plan.page.route,
+      path: formatPath(block.parts.path),
+      error: redact(reason, this.#variables.personalValues()),
+    })
+  }
+}
+
+function toResolved({ block, result }: Built): ResolvedBlock {
+  const properties = mapValues(result, (field) => mapDeep(field, resolveNested))
+  return { type: block.type, id: block.parts.id, properties }
+}
+
+function resolveNested(value: unknown): unknown {
+  if (value instanceof Set) return mapDeep([...value], resolveNested)
+  if (value instanceof Map) return mapDeep(Object.fromEntries(value), resolveNested)
+  const built = builtFrom(value)
+  return built && toResolved(built)
+}
