@@ -1,0 +1,14 @@
+/** The keys of the `SITE` namespace. */
+export const KEYS = {
+  page: (route: string): string => `page:${route}`,
+  partial: (name: string): string => `partial:${name}`,
+  /** The routes that a path cannot be looked up by: patterns, and the literal routes that they would hide. */
+  routes: 'routes',
+}
+
+export const ROUTES_FORMAT = 1
+
+/** What follows the prefix in a key. */
+export function nameInKey(key: string): string {
+  return key.slice(key.indexOf(':') + 1)
+}

@@ -1,0 +1,66 @@
+import * as v from 'valibot'
+import { messageOf } from '../../core/errors.ts'
+import { createLogger } from '../../core/log.ts'
+import { after, type MaybePromise } from '../../core/maybe-async.ts'
+import { literalRoute, NOT_FOUND_ROUTE, type RouteMatch, Router, splitPath } from '../../render/page/route.ts'
+import type { PlanOptions } from '../../render/plan/plan.ts'
+import { KEYS, nameInKey, ROUTES_FORMAT } from '../keys.ts'
+import { type Access, KeyCache, type Parsed } from './key-cache.ts'
+import { SiteReader } from './site-reader.ts'
+import { openStoredPage, type StoredPage } from './stored-page.ts'
+
+export interface FoundPage {
+  page: StoredPage
+  params: ReadonlyMap<string, string>
+}
+
+const MIB = 1024 * 1024
+const NO_PARAMS = new Map<string, string>()
+const RoutesSchema = v.object({ format: v.optional(v.literal(ROUTES_FORMAT)), routes: v.array(v.string()) })
+
+/** The site as one isolate sees it. A cold view reads the routes and one page; a warm one reads nothing. */
+export class SiteCache {
+  readonly reader = new SiteReader()
+  readonly #routes = new KeyCache(this.reader, 8 * MIB, parseRoutes)
+  readonly #pages: KeyCache<StoredPage>
+
+  constructor(options: PlanOptions) {
+    this.#pages = new KeyCache(this.reader, 24 * MIB, (text, key, env) =>
+      openStoredPage(text, nameInKey(key), env.SITE, { ...options, extra: { env } }),
+    )
+  }
+
+  findPage(path: string, access: Access): MaybePromise<FoundPage | undefined> {
+    const segments = splitPath(path)
+    if (segments[0]?.startsWith('_')) return undefined
+    return after(this.#routes.get(KEYS.routes, access), (router) => {
+      const candidates = router?.match(segments) ?? []
+      const route = literalRoute(segments)
+      if (route) candidates.push({ route, params: NO_PARAMS })
+      return this.#firstStored(candidates, access)
+    })
+  }
+
+  findNotFoundPage(access: Access): MaybePromise<FoundPage | undefined> {
+    return this.#firstStored([{ route: NOT_FOUND_ROUTE, params: NO_PARAMS }], access)
+  }
+
+  /** Keys become visible in any order, so a route may be listed before its page can be read. */
+  #firstStored(candidates: RouteMatch[], access: Access): MaybePromise<FoundPage | undefined> {
+    const first = candidates.shift()
+    if (!first) return undefined
+    return after(this.#pages.get(KEYS.page(first.route), access), (page) =>
+      page ? { page, params: first.params } : this.#firstStored(candidates, access),
+    )
+  }
+}
+
+function parseRoutes(text: string): Parsed<Router> {
+  try {
+    const { routes } = v.parse(RoutesSchema, JSON.parse(text))
+    return { value: new Router(routes), bytes: 600 * routes.length }
+  } catch (error) {
+    createLogger('store').error('The stored routes cannot be read, so no pattern matches', { error: messageOf(error) })
+    return { value: new Router([]), bytes: 0 }
+  }
+}

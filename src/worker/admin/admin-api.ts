@@ -1,0 +1,53 @@
+import { Hono } from 'hono'
+import * as v from 'valibot'
+import { catalogue } from '../../core/json-schema.ts'
+import { PageSchema } from '../../render/page/page.ts'
+import type { SiteCache } from '../../store/read/site-cache.ts'
+import type { Env } from '../env.ts'
+import type { WorkerOptions } from '../options.ts'
+import { requireToken } from './auth.ts'
+import { documentOperations } from './documents.ts'
+import { describeApi } from './openapi.ts'
+import type { Operation } from './operation.ts'
+import { previewOperation } from './preview.ts'
+import { Problem, toProblem } from './problem.ts'
+
+/** Everything under `/_api`. */
+export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<{ Bindings: Env }> {
+  const operations: Operation[] = [
+    ...documentOperations('pages', PageSchema, site.reader),
+    ...documentOperations('partials', v.pick(PageSchema, ['format', 'description', 'blocks']), site.reader),
+    previewOperation(options),
+    {
+      method: 'get',
+      path: '/blocks',
+      summary: 'List the block types, each with its JSON Schema',
+      handle: (c) => c.json({ items: catalogue() }),
+    },
+    {
+      method: 'get',
+      path: '/openapi.json',
+      summary: 'Get this description',
+      handle: (c) => c.json(describeApi(operations)),
+    },
+  ]
+
+  const api = new Hono<{ Bindings: Env }>().basePath('/_api')
+  api.use(requireToken, (c, next) => {
+    c.header('cache-control', 'no-store')
+    c.header('x-content-type-options', 'nosniff')
+    return next()
+  })
+  for (const { method, path, handle } of operations) api.on(method, path, handle)
+  for (const path of new Set(operations.map((operation) => operation.path))) {
+    const allow = operations.flatMap((operation) => (operation.path === path ? operation.method.toUpperCase() : []))
+    api.all(path, () => {
+      const response = new Problem(405, `This route takes ${allow.join(', ')}`).toResponse()
+      response.headers.set('allow', allow.join(', '))
+      return response
+    })
+  }
+  api.notFound(() => new Problem(404, 'There is no such route. See /_api/openapi.json').toResponse())
+  api.onError((error, c) => toProblem(error, c.env).toResponse())
+  return api
+}

@@ -1,0 +1,15 @@
+import type { MiddlewareHandler } from 'hono'
+import { timingSafeEqual } from 'hono/utils/buffer'
+import type { Env } from '../env.ts'
+import { Problem } from './problem.ts'
+
+/** Lets through only the bearer of the admin token. Hashes are compared, so the time taken tells nothing. */
+export const requireToken: MiddlewareHandler<{ Bindings: Env }> = async (c, next) => {
+  const token = c.env.EDGEBLOCKS_TOKEN?.trim()
+  if (!token) throw new Problem(401, 'The admin API is closed, because the secret EDGEBLOCKS_TOKEN is not set')
+  const offered = /^Bearer +(.*)$/i.exec(c.req.header('authorization') ?? '')?.[1] ?? ''
+  if (!(await timingSafeEqual(token, offered))) {
+    throw new Problem(401, 'Send the admin token as "Authorization: Bearer <token>"')
+  }
+  await next()
+}

@@ -1,0 +1,31 @@
+import type * as v from 'valibot'
+import { type DocumentFormat, readDocument } from '../../core/documents/read-document.ts'
+import { enforce, type LimitName } from '../../core/limits.ts'
+import { validate } from '../../core/schema.ts'
+
+/** Reads a body, and gives up as soon as it is known to be too large. */
+export async function readBytes(request: Request, limit: LimitName): Promise<Uint8Array> {
+  enforce(limit, Number(request.headers.get('content-length')))
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of request.body ?? []) {
+    size += chunk.length
+    enforce(limit, size)
+    chunks.push(chunk)
+  }
+  return new Uint8Array(await new Blob(chunks).arrayBuffer())
+}
+
+/** Reads JSON or YAML. Where the content type says neither, as curl's default does not, the text decides. */
+export async function readBody(request: Request): Promise<unknown> {
+  const type = request.headers.get('content-type') ?? ''
+  const formats: DocumentFormat[] = ['json', 'yaml']
+  return readDocument(
+    await readBytes(request, 'documentBytes'),
+    formats.find((format) => type.includes(format)),
+  )
+}
+
+export async function readValid<T>(request: Request, schema: v.GenericSchema<unknown, T>): Promise<T> {
+  return validate(schema, await readBody(request))
+}

@@ -1,0 +1,119 @@
+import * as v from 'valibot'
+import { type Kind, nameFault, singular } from '../../core/documents/names.ts'
+import { byteLength, enforce } from '../../core/limits.ts'
+import { siteStore } from '../../store/env.ts'
+import type { Refusal } from '../../store/outcome.ts'
+import type { SiteReader } from '../../store/read/site-reader.ts'
+import type { Reference, Revision } from '../../store/site/documents.ts'
+import type { WriteOptions, Written } from '../../store/site/site-store.ts'
+import { readBody, readValid } from './body.ts'
+import { type AdminContext, type Operation, PagingSchema, pageOf, readQuery, wholeNumber } from './operation.ts'
+import { accepted, Problem, toIssues } from './problem.ts'
+
+const RevisionQuery = v.object({ revision: v.optional(wholeNumber(1)) })
+const RollbackSchema = v.strictObject({ revision: v.pipe(v.number(), v.safeInteger(), v.minValue(1)) })
+
+/** The routes that every kind of document has. */
+export function documentOperations(kind: Kind, body: v.GenericSchema, reader: SiteReader): Operation[] {
+  const one = singular(kind)
+  const path = `/${kind}/:name`
+
+  const published = (c: AdminContext, outcome: Written | Refusal): Response => {
+    const { revision, created, warnings, keys } = accepted(outcome)
+    reader.noteWritten(keys)
+    const answer = { name: c.req.param('name'), revision, warnings: toIssues(warnings) }
+    return c.json(answer, created ? 201 : 200, { etag: `"${revision}"` })
+  }
+
+  return [
+    {
+      method: 'get',
+      path: `/${kind}`,
+      summary: `List the ${kind}, by name`,
+      query: PagingSchema,
+      async handle(c) {
+        const { limit, cursor = '' } = readQuery(c, PagingSchema)
+        return c.json(pageOf(await siteStore(c.env).list(kind, cursor, limit + 1), limit, ({ name }) => name))
+      },
+    },
+    {
+      method: 'get',
+      path,
+      summary: `Get a ${one}, as it is live or at a revision`,
+      query: RevisionQuery,
+      async handle(c) {
+        const { body, revision } = await findRevision(c, kind)
+        return c.body(body, 200, { 'content-type': 'application/json', etag: `"${revision}"` })
+      },
+    },
+    {
+      method: 'put',
+      path,
+      summary: `Publish a ${one}`,
+      body,
+      async handle(c) {
+        const reference = referenceOf(c, kind)
+        const json = JSON.stringify(await readBody(c.req.raw))
+        // YAML can be much shorter than the JSON that it stands for.
+        enforce('documentBytes', byteLength(json))
+        return published(c, await siteStore(c.env).put(reference, json, writeOptions(c)))
+      },
+    },
+    {
+      method: 'delete',
+      path,
+      summary: `Delete a ${one}, keeping its revisions`,
+      async handle(c) {
+        reader.noteWritten(accepted<Written>(await siteStore(c.env).delete(referenceOf(c, kind), writeOptions(c))).keys)
+        return c.body(null, 204)
+      },
+    },
+    {
+      method: 'get',
+      path: `${path}/revisions`,
+      summary: `List the revisions of a ${one}, newest first`,
+      query: PagingSchema,
+      async handle(c) {
+        const { limit, cursor } = readQuery(c, PagingSchema)
+        const reference = referenceOf(c, kind)
+        const items = await siteStore(c.env).history(reference, Number(cursor) || Number.MAX_SAFE_INTEGER, limit + 1)
+        if (items.length === 0 && !cursor) throw notFound(reference)
+        return c.json(pageOf(items, limit, ({ revision }) => String(revision)))
+      },
+    },
+    {
+      method: 'post',
+      path: `${path}/rollback`,
+      summary: `Publish an earlier revision of a ${one} again`,
+      body: RollbackSchema,
+      async handle(c) {
+        const { revision } = await readValid(c.req.raw, RollbackSchema)
+        return published(c, await siteStore(c.env).rollback(referenceOf(c, kind), revision, writeOptions(c)))
+      },
+    },
+  ]
+}
+
+async function findRevision(c: AdminContext, kind: Kind): Promise<Revision> {
+  const reference = referenceOf(c, kind)
+  const { revision } = readQuery(c, RevisionQuery)
+  const found = await siteStore(c.env).get(reference, revision)
+  if (!found) throw revision ? new Problem(404, `There is no revision ${revision}`) : notFound(reference)
+  return found
+}
+
+function referenceOf(c: AdminContext, kind: Kind): Reference {
+  const name = c.req.param('name') ?? ''
+  const message = nameFault(name)
+  if (message) throw new Problem(400, message, [{ path: ['name'], message }])
+  return { kind, name }
+}
+
+function writeOptions({ req }: AdminContext): WriteOptions {
+  const origin = /^[\w-]{1,40}$/.exec(req.header('edgeblocks-origin') ?? '')?.[0] ?? 'api'
+  return { origin, ifMatch: req.header('if-match'), ifNoneMatch: req.header('if-none-match') }
+}
+
+function notFound({ kind, name }: Reference): Problem {
+  return new Problem(404, `There is no ${singular(kind)} named "${name}"`)
+}

@@ -1,0 +1,59 @@
+import * as v from 'valibot'
+import { toJson } from '../../core/placeholders/to-text.ts'
+import { isRecord, type Properties } from '../../core/values.ts'
+import { checkPage, partialsFrom } from '../../render/check-page.ts'
+import { parsePage } from '../../render/page/page.ts'
+import { PageRender } from '../../render/render.ts'
+import { standInVisitor } from '../../render/visitor.ts'
+import { siteStore } from '../../store/env.ts'
+import type { Env } from '../env.ts'
+import type { WorkerOptions } from '../options.ts'
+import { chooseFormat } from '../pages/format.ts'
+import { CONTENT_TYPES } from '../pages/responses.ts'
+import { readValid } from './body.ts'
+import type { Operation } from './operation.ts'
+import { Problem } from './problem.ts'
+
+const PreviewSchema = v.strictObject({
+  page: v.nonNullish(v.unknown()),
+  vars: v.optional(v.custom<Properties>(isRecord, 'Expected an object')),
+})
+
+export function previewOperation(options: WorkerOptions): Operation {
+  return {
+    method: 'post',
+    path: '/render',
+    summary: 'Render a page without storing it',
+    body: PreviewSchema,
+    async handle(c) {
+      const { page, vars } = await readValid(c.req.raw, PreviewSchema)
+      const visitor = standInVisitor(vars)
+      const extra = { env: c.env }
+      const stored = await fetchPartials(page, c.env)
+      const partials = partialsFrom((name) => stored.get(name))
+      const { plan, faults } = await checkPage(page, { ...options, partials, visitor, extra })
+      if (!plan || faults.length > 0) throw new Problem(422, 'The page has faults', faults)
+      const render = new PageRender(plan, visitor, extra)
+      const format = chooseFormat(c.req.header('accept') ?? null, c.req.query('_format'))
+      const body = format === 'html' ? (await render.html()).body : toJson(await render.tree())
+      return c.body(body, 200, {
+        'content-type': CONTENT_TYPES[format],
+        'content-security-policy': plan.securityPolicy,
+      })
+    },
+  }
+}
+
+/** The stored partials that a page includes, fetched a level at a time. */
+async function fetchPartials(page: unknown, env: Env): Promise<Map<string, unknown>> {
+  const stored = new Map<string, unknown>()
+  const partials = partialsFrom((name) => stored.get(name))
+  for (;;) {
+    const wanted = parsePage(page, { partials }).page.partials.filter((name) => !stored.has(name))
+    if (wanted.length === 0) return stored
+    for (const name of wanted) {
+      const found = await siteStore(env).get({ kind: 'partials', name })
+      stored.set(name, found && JSON.parse(found.body))
+    }
+  }
+}

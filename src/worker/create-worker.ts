@@ -1,0 +1,46 @@
+import { type ExecutionContext, Hono } from 'hono'
+import { configureLogs, isLogLevel } from '../core/log.ts'
+import { SiteCache } from '../store/read/site-cache.ts'
+import type { Env } from './env.ts'
+import type { WorkerOptions } from './options.ts'
+import { PageServer } from './pages/page-server.ts'
+import { plainResponse } from './pages/responses.ts'
+
+/** The handlers of a Worker's default export. */
+export interface Worker {
+  fetch(request: Request, env: Env, context: ExecutionContext): Response | Promise<Response>
+}
+
+/** Makes the Worker: the pages, the admin API and the health check. */
+export function createWorker(options: WorkerOptions = {}): Worker {
+  const site = new SiteCache(options)
+  const pages = new PageServer(site)
+  const app = new Hono<{ Bindings: Env }>()
+  let admin: Hono<{ Bindings: Env }> | undefined
+  let logLevel: string | undefined
+
+  // One handler for all paths: routing pages is the site's job, and Hono is quickest with a single match.
+  app.all('*', (c) => {
+    const { path, method, raw } = c.req
+    if (path === '/_api' || path.startsWith('/_api/')) return serveAdmin(raw, c.env, c.executionCtx)
+    if (method !== 'GET' && method !== 'HEAD') return plainResponse(405, 'Method not allowed', { allow: 'GET, HEAD' })
+    if (path === '/_health') return c.json({ status: 'ok' }, 200, { 'cache-control': 'no-store' })
+    return pages.serve(raw, c.env, (work) => c.executionCtx.waitUntil(work))
+  })
+
+  // Loaded late, so that an isolate which only serves pages never evaluates it.
+  async function serveAdmin(request: Request, env: Env, context: ExecutionContext): Promise<Response> {
+    admin ??= (await import('./admin/admin-api.ts')).createAdminApi(site, options)
+    return admin.fetch(request, env, context)
+  }
+
+  return {
+    fetch(request, env, context) {
+      if (env.EDGEBLOCKS_LOG_LEVEL !== logLevel) {
+        logLevel = env.EDGEBLOCKS_LOG_LEVEL
+        if (isLogLevel(logLevel)) configureLogs({ level: logLevel })
+      }
+      return app.fetch(request, env, context)
+    },
+  }
+}

@@ -1,0 +1,7 @@
+import '../../blocks/index.ts'
+
+export type { ShellParts } from '../render/document.ts'
+export { SiteStore } from '../store/site/site-store.ts'
+export { createWorker, type Worker } from './create-worker.ts'
+export type { Env } from './env.ts'
+export type { WorkerOptions } from './options.ts'

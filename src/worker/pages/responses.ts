@@ -1,0 +1,21 @@
+import { NO_STORE } from '../../render/plan/caching.ts'
+
+export const CONTENT_TYPES = { html: 'text/html; charset=utf-8', json: 'application/json' }
+
+/** An answer that is no page. Plain text, so that nothing in it can be taken for markup. */
+export function plainResponse(status: number, message: string, headers: Record<string, string> = {}): Response {
+  return new Response(`${message}\n`, {
+    status,
+    headers: {
+      'content-type': 'text/plain; charset=utf-8',
+      'cache-control': NO_STORE,
+      'x-content-type-options': 'nosniff',
+      ...headers,
+    },
+  })
+}
+
+/** The weak comparison of RFC 9110 §13.1.2. */
+export function isFresh(ifNoneMatch: string | null, hash: string): boolean {
+  return ifNoneMatch !== null && (ifNoneMatch.trim() === '*' || ifNoneMatch.includes(`"${hash}"`))
+}
