@@ -1,0 +1,69 @@
+import * as v from 'valibot'
+import type { Kind } from '../core/documents/names.ts'
+import { type Fault, messageOf } from '../core/errors.ts'
+import { UserError } from './output.ts'
+
+const ListedSchema = v.object({ name: v.string(), revision: v.number(), digest: v.string(), origin: v.string() })
+const ListingSchema = v.object({ items: v.array(ListedSchema), cursor: v.nullable(v.string()) })
+const ProblemSchema = v.object({
+  detail: v.string(),
+  issues: v.array(v.object({ path: v.string(), message: v.string() })),
+})
+
+export type Listed = v.InferOutput<typeof ListedSchema>
+
+/** The Worker turned one request down; others may still succeed. */
+export class Refused extends Error {
+  readonly faults: Fault[]
+
+  constructor({ detail, issues }: v.InferOutput<typeof ProblemSchema>) {
+    super(detail)
+    const faults = issues.map(({ path, message }) => ({ path: path.split('.').filter(Boolean).map(toKey), message }))
+    this.faults = faults.length > 0 ? faults : [{ path: [], message: detail }]
+  }
+}
+
+/** Calls the admin API of a running Worker. */
+export class AdminClient {
+  readonly url: string
+  readonly #token: string
+
+  constructor(url: string, token: string) {
+    this.url = url.replace(/\/+$/, '')
+    this.#token = token
+  }
+
+  async list(kind: Kind): Promise<Listed[]> {
+    const all: Listed[] = []
+    for (let cursor: string | null = ''; cursor !== null; ) {
+      const response = await this.send('GET', `/${kind}?limit=1000&cursor=${encodeURIComponent(cursor)}`)
+      const page: v.InferOutput<typeof ListingSchema> = v.parse(ListingSchema, await response.json())
+      all.push(...page.items)
+      cursor = page.cursor
+    }
+    return all
+  }
+
+  /** @throws Refused for a fault in this request; UserError if no request can succeed. */
+  async send(method: string, path: string, body?: string, headers: Record<string, string> = {}): Promise<Response> {
+    const response = await fetch(`${this.url}/_api${path}`, {
+      method,
+      body,
+      redirect: 'manual',
+      headers: { authorization: `Bearer ${this.#token}`, 'content-type': 'application/json', ...headers },
+    }).catch((error: unknown) => {
+      throw new UserError(
+        `${this.url} cannot be reached: ${messageOf(error instanceof Error ? (error.cause ?? error) : error)}`,
+      )
+    })
+    if (response.ok) return response
+    const problem = v.safeParse(ProblemSchema, await response.json().catch(() => undefined))
+    if (problem.success && response.status !== 401 && response.status < 500) throw new Refused(problem.output)
+    const detail = problem.success ? problem.output.detail : 'Is that an edgeblocks Worker?'
+    throw new UserError(`${this.url} answered ${response.status}. ${detail}`)
+  }
+}
+
+function toKey(text: string): string | number {
+  return /^\d+$/.test(text) ? Number(text) : text
+}

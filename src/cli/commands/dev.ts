@@ -1,0 +1,30 @@
+import { randomBytes } from 'node:crypto'
+import { Command } from '@commander-js/extra-typings'
+import { AdminClient } from '../admin-client.ts'
+import { startLocalWorker } from '../dev/local-worker.ts'
+import { Publisher } from '../dev/publisher.ts'
+import { readSettings } from '../dev/settings.ts'
+import { siteOption, wholeNumber } from '../options.ts'
+import { print } from '../output.ts'
+import { readSite } from '../site/read-site.ts'
+
+export const dev = new Command('dev')
+  .description('Run the Worker on this machine, and publish the site folder to it on every save')
+  .addOption(siteOption)
+  .option('--port <n>', 'the port on 127.0.0.1', wholeNumber(0, 65535), 8787)
+  .option('--state <dir>', 'where local KV and Durable Objects are kept', '.wrangler/state')
+  .action(async ({ site, port, state }) => {
+    // Fails before the slow start if there is no such folder.
+    await readSite(site)
+    const settings = readSettings()
+    const token = settings.EDGEBLOCKS_TOKEN ?? randomBytes(24).toString('base64url')
+    const worker = await startLocalWorker(port, state, { ...settings, EDGEBLOCKS_TOKEN: token })
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+      process.once(signal, () => worker.stop().finally(() => process.exit()))
+    }
+    const publisher = new Publisher(site, new AdminClient(worker.url, token))
+    await publisher.start()
+    worker.onReload(() => publisher.publishSoon())
+    if (!settings.EDGEBLOCKS_TOKEN) print(`Admin token for this run: ${token}`)
+    print(`Ready on ${worker.url}`)
+  })

@@ -1,0 +1,60 @@
+import { existsSync } from 'node:fs'
+import { Command } from '@commander-js/extra-typings'
+import { toJson } from '../../core/placeholders/to-text.ts'
+import { unknownName } from '../../core/suggest.ts'
+import { checkPage } from '../../render/check-page.ts'
+import { parsePage } from '../../render/page/page.ts'
+import { Router, splitPath } from '../../render/page/route.ts'
+import { PageRender } from '../../render/render.ts'
+import { standInVisitor } from '../../render/visitor.ts'
+import { loadBlocks } from '../load-blocks.ts'
+import { assignments, blocksOption, siteOption } from '../options.ts'
+import { print, printJson, UserError } from '../output.ts'
+import { sitePartials } from '../site/check-site.ts'
+import { findFile, readSite, type Site } from '../site/read-site.ts'
+import { formatFinding, locate, readSiteFile, type SiteFile } from '../site/site-file.ts'
+
+export const render = new Command('render')
+  .description('Print a page as a visitor would get it')
+  .argument('<page>', 'the name of a page, its file, or a path such as /shop/sencha')
+  .addOption(siteOption)
+  .addOption(blocksOption)
+  .option('--var <name=value>', 'stands in for a variable, whatever its source; repeatable', assignments)
+  .option('--json', 'print the resolved tree instead of HTML')
+  .action(async (page, options) => {
+    const site = existsSync(options.site) ? await readSite(options.site) : { files: [], ignored: [] }
+    await loadBlocks(options.site, options.blocks)
+    const { entry, vars } = await findPage(site, page)
+    const visitor = standInVisitor({ ...vars, ...options.var })
+    const { plan, faults } =
+      entry.faults.length > 0
+        ? { plan: undefined, faults: entry.faults }
+        : await checkPage(entry.document, { name: entry.name, partials: sitePartials(site), visitor })
+    if (!plan || faults.length > 0)
+      throw new UserError((await locate(entry.file, faults)).map(formatFinding).join('\n'))
+    const view = new PageRender(plan, visitor)
+    if (options.json) printJson(JSON.parse(toJson(await view.tree())))
+    else print((await view.html()).body)
+    if (view.failures.size > 0) process.exitCode = 1
+  })
+
+async function findPage(site: Site, wanted: string): Promise<{ entry: SiteFile; vars?: Record<string, string> }> {
+  const named = findFile(site, 'pages', wanted)
+  if (named) return { entry: named }
+  if (/\.(json|ya?ml)$/i.test(wanted)) return { entry: await readSiteFile('pages', wanted) }
+  const pages = site.files.filter(({ kind }) => kind === 'pages')
+  if (!wanted.startsWith('/'))
+    throw new UserError(
+      unknownName(
+        'page',
+        wanted,
+        pages.map(({ name }) => name),
+      ),
+    )
+  const byRoute = new Map(pages.map((entry) => [parsePage(entry.document, { name: entry.name }).page.route, entry]))
+  const { pathname: path, searchParams } = new URL(wanted, 'http://localhost')
+  const [match] = new Router(byRoute.keys()).match(splitPath(path))
+  const entry = match && byRoute.get(match.route)
+  if (!match || !entry) throw new UserError(`No page has a route that matches ${path}`)
+  return { entry, vars: { ...Object.fromEntries([...searchParams, ...match.params]), path } }
+}

@@ -1,0 +1,57 @@
+import { once } from 'node:events'
+import { existsSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { resolve } from 'node:path'
+import { mapValues } from '../../core/values.ts'
+import { UserError } from '../output.ts'
+
+const HOST = '127.0.0.1'
+const CONFIGS = ['wrangler.json', 'wrangler.jsonc', 'wrangler.toml']
+
+export interface LocalWorker {
+  url: string
+  /** Calls back whenever wrangler has loaded changed code. */
+  onReload(listener: () => void): void
+  stop(): Promise<void>
+}
+
+/** Starts the project's own Worker under wrangler. */
+export async function startLocalWorker(
+  port: number,
+  state: string,
+  settings: Record<string, string>,
+): Promise<LocalWorker> {
+  const config = CONFIGS.find((name) => existsSync(name))
+  if (!config)
+    throw new UserError('There is no wrangler.toml here. Run this in a project, or make one with "edgeblocks init"')
+  await requireFreePort(port)
+  // Local work needs no account, so nothing is sent to Cloudflare or fetched from it unless asked for.
+  process.env.WRANGLER_SEND_METRICS ??= 'false'
+  process.env.CLOUDFLARE_CF_FETCH_ENABLED ??= 'false'
+  const { unstable_startWorker } = await import('wrangler')
+  const worker = await unstable_startWorker({
+    config: resolve(config),
+    bindings: mapValues(settings, (value) => ({ type: 'secret_text' as const, value })),
+    dev: { server: { hostname: HOST, port }, persist: resolve(state), inspector: false, logLevel: 'warn', watch: true },
+  })
+  const failed = once(worker.raw, 'buildFailed').then(() =>
+    Promise.reject(new UserError('The Worker could not be built')),
+  )
+  await Promise.race([once(worker.raw, 'reloadComplete'), failed]).catch(async (error: unknown) => {
+    await worker.dispose()
+    throw error
+  })
+  return {
+    url: (await worker.url).origin,
+    onReload: (listener) => worker.raw.on('reloadComplete', listener),
+    stop: () => worker.dispose(),
+  }
+}
+
+async function requireFreePort(port: number): Promise<void> {
+  const server = createServer().listen(port, HOST)
+  await once(server, 'listening').catch(() => {
+    throw new UserError(`Port ${port} is not free. Choose another with --port`)
+  })
+  await once(server.close(), 'close')
+}

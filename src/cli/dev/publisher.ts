@@ -1,0 +1,52 @@
+import { watch } from 'node:fs'
+import { singular } from '../../core/documents/names.ts'
+import { messageOf } from '../../core/errors.ts'
+import { Mutex } from '../../core/mutex.ts'
+import type { AdminClient } from '../admin-client.ts'
+import { count, report } from '../output.ts'
+import { applySteps, planSteps } from '../site/publish.ts'
+import { readSite } from '../site/read-site.ts'
+import { formatFinding, locate } from '../site/site-file.ts'
+
+// An editor saves in several steps.
+const QUIET_TIME = 100
+
+/** Keeps a local Worker in line with a site folder. A file with faults is reported, and its last good version stays. */
+export class Publisher {
+  readonly #folder: string
+  readonly #client: AdminClient
+  readonly #publishing = new Mutex()
+  #timer: ReturnType<typeof setTimeout> | undefined
+
+  constructor(folder: string, client: AdminClient) {
+    this.#folder = folder
+    this.#client = client
+  }
+
+  /** Publishes now, and again after every save. */
+  async start(): Promise<void> {
+    watch(this.#folder, { recursive: true }, () => this.publishSoon()).on('error', (error) => report(messageOf(error)))
+    await this.#publishing.run(() => this.#publish())
+  }
+
+  publishSoon(): void {
+    clearTimeout(this.#timer)
+    this.#timer = setTimeout(() => {
+      this.#publishing.run(() => this.#publish()).catch((error: unknown) => report(messageOf(error)))
+    }, QUIET_TIME)
+  }
+
+  async #publish(): Promise<void> {
+    const site = await readSite(this.#folder)
+    const steps = await planSteps(site, this.#client)
+    const refused = await applySteps(steps, this.#client)
+    for (const { file, faults } of site.files)
+      for (const finding of await locate(file, faults)) report(formatFinding(finding))
+    for (const [{ kind, name, source }, faults] of refused) {
+      if (source) for (const finding of await locate(source.file, faults)) report(formatFinding(finding))
+      else report(`The ${singular(kind)} "${name}" stays: ${faults.map(({ message }) => message).join('; ')}`)
+    }
+    if (steps.length > refused.size)
+      report(`Published ${count(steps.length - refused.size, 'change')} from ${this.#folder}`)
+  }
+}

@@ -1,0 +1,35 @@
+import { existsSync, readdirSync, statSync } from 'node:fs'
+import { registerHooks } from 'node:module'
+import { join, resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { messageOf } from '../core/errors.ts'
+import { UserError } from './output.ts'
+
+/** Registers the built-in blocks, those in the site's `blocks` folder, and those in `paths`. */
+export async function loadBlocks(site: string, paths: readonly string[] = []): Promise<void> {
+  await import('../../blocks/index.ts')
+  // A user's module must reach this command's registry, even from a folder with no node_modules.
+  registerHooks({
+    resolve: (specifier, context, next) =>
+      next(
+        specifier,
+        /^(edgeblocks|valibot)($|\/)/.test(specifier) ? { ...context, parentURL: import.meta.url } : context,
+      ),
+  })
+  for (const path of [...[join(site, 'blocks')].filter(existsSync), ...paths]) {
+    if (!existsSync(path)) throw new UserError(`There is no file or folder ${path}`)
+    for (const file of modulesIn(path)) {
+      await import(pathToFileURL(resolve(file)).href).catch((error: unknown) => {
+        throw new UserError(`${file} cannot be loaded: ${messageOf(error)}`)
+      })
+    }
+  }
+}
+
+function modulesIn(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [path]
+  return readdirSync(path)
+    .filter((name) => /\.m?[jt]s$/.test(name) && !/\.(test|spec|d)\.\w+$/.test(name))
+    .sort()
+    .map((name) => join(path, name))
+}

@@ -1,0 +1,28 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module'
+import { Command } from '@commander-js/extra-typings'
+import { messageOf } from '../core/errors.ts'
+import { configureLogs, isLogLevel } from '../core/log.ts'
+import { own } from '../core/values.ts'
+import { check } from './commands/check.ts'
+import { dev } from './commands/dev.ts'
+import { render } from './commands/render.ts'
+import { report } from './output.ts'
+
+const level = process.env.EDGEBLOCKS_LOG_LEVEL
+configureLogs({ level: isLogLevel(level) ? level : 'warn', sink: (record) => report(JSON.stringify(record)) })
+
+// A reader such as `head` may stop early, which is no failure.
+process.stdout.on('error', (error) => process.exit(own(error, 'code') === 'EPIPE' ? 0 : 1))
+
+const program = new Command('edgeblocks')
+  .description('Personalised pages from validated blocks, rendered at the edge')
+  .version(String(own(createRequire(import.meta.url)('edgeblocks/package.json'), 'version')))
+for (const command of [dev, check, render]) program.addCommand(command)
+
+try {
+  await program.parseAsync()
+} catch (error) {
+  report(level === 'debug' && error instanceof Error ? String(error.stack) : messageOf(error))
+  process.exit(1)
+}

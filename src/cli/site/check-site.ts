@@ -1,0 +1,51 @@
+import type { PartialSource } from '../../core/blocks/tree-parser.ts'
+import type { Fault } from '../../core/errors.ts'
+import { type Checked, checkPage, checkPartial, partialsFrom } from '../../render/check-page.ts'
+import { routeShape } from '../../render/page/route.ts'
+import { describePlan, type PlanSummary } from '../../render/plan/summary.ts'
+import { findFile, type Site } from './read-site.ts'
+import { type Finding, locate, type SiteFile } from './site-file.ts'
+
+export interface SiteReport {
+  findings: Finding[]
+  pages: ({ name: string; file: string } & PlanSummary)[]
+}
+
+/** Finds every fault that publishing the folder would. The blocks must be loaded first. */
+export async function checkSite(site: Site): Promise<SiteReport> {
+  const report: SiteReport = { findings: [], pages: [] }
+  const owners = new Map<string, string>()
+  for (const entry of site.files) {
+    const { kind, name, file } = entry
+    const { plan, faults, warnings } = await checkFile(entry, sitePartials(site))
+    if (kind === 'pages' && plan) {
+      const { route } = plan.page
+      const owner = owners.get(routeShape(route))
+      if (owner) faults.push({ path: ['route'], message: `${owner} already has the route ${route}` })
+      else owners.set(routeShape(route), file)
+      report.pages.push({ name, file, ...describePlan(plan) })
+    }
+    // A partial's faults are reported once, in its own file.
+    const own = faults.filter(({ path }) => !inPartial(path) || (kind === 'partials' && path[1] === name))
+    const relative = own.map((fault) => (inPartial(fault.path) ? { ...fault, path: fault.path.slice(2) } : fault))
+    report.findings.push(...(await locate(file, relative)), ...(await locate(file, warnings, 'warning')))
+  }
+  for (const file of site.ignored) {
+    const message = 'Not published, because it is not a kind of file that this folder holds'
+    report.findings.push({ severity: 'warning', file, line: 1, column: 1, path: '', message })
+  }
+  return report
+}
+
+export function sitePartials(site: Site): PartialSource {
+  return partialsFrom((name) => findFile(site, 'partials', name)?.document)
+}
+
+async function checkFile({ kind, name, document, faults }: SiteFile, partials: PartialSource): Promise<Checked> {
+  if (faults.length > 0) return { plan: undefined, faults, warnings: [] }
+  return kind === 'pages' ? checkPage(document, { name, partials }) : checkPartial(name, document, partials)
+}
+
+function inPartial(path: Fault['path']): boolean {
+  return path[0] === 'partials' && path.length > 2
+}

@@ -1,0 +1,26 @@
+import { rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { block, mainOf, text } from '../support/blocks.ts'
+import { cli, folderWith, startDev } from '../support/cli.ts'
+
+test('dev publishes the folder, follows saves and deletions, and keeps a page through a bad save', async () => {
+  const site = folderWith({ 'pages/index.json': text('one {{ name }}'), 'pages/gone.json': text('here') })
+  const dev = await startDev({ site })
+  const main = async (path) => mainOf(await (await fetch(dev.url + path)).text())
+  const soon = (read) => expect.poll(read, { timeout: 15_000 })
+  expect(await main('/?name=Ada')).toBe('<p>one Ada</p>')
+  expect((await dev.api('GET', '/pages')).status).toBe(200)
+
+  writeFileSync(join(site, 'pages/index.json'), JSON.stringify(text('two')))
+  rmSync(join(site, 'pages/gone.json'))
+  await soon(() => main('/')).toBe('<p>two</p>')
+  await soon(async () => (await fetch(`${dev.url}/gone`)).status).toBe(404)
+
+  writeFileSync(join(site, 'pages/index.json'), JSON.stringify([block('txt')], null, 2))
+  await soon(() => dev.output).toContain('index.json:3:5: error: 0.type: Unknown block type')
+  expect(await main('/')).toBe('<p>two</p>')
+
+  const { stderr } = await cli(['dev', '--port', new URL(dev.url).port])
+  expect(stderr).toContain('is not free')
+})

@@ -1,0 +1,33 @@
+import { beforeAll, expect, test } from 'vitest'
+import { seriousViolations, useBrowser } from '../support/browser.ts'
+import { startDev } from '../support/cli.ts'
+
+const open = useBrowser()
+let dev
+beforeAll(async () => {
+  dev = await startDev()
+})
+
+test('a visitor is greeted, and can follow a card to its product', async () => {
+  const page = await open()
+  await page.goto(`${dev.url}/?name=Ada`)
+  expect(await page.textContent('h1')).toContain('Ada')
+  await page.getByRole('link', { name: 'Dong Ding', exact: true }).first().click()
+  await page.waitForURL('**/shop/oolong')
+  expect(await page.textContent('.stock')).toBe('Only 3 left')
+})
+
+test.each([
+  [375, 'light'],
+  [375, 'dark'],
+  [1280, 'light'],
+  [1280, 'dark'],
+])('at %i px, %s: nothing overflows, breaks the policy or fails axe', async (width, colorScheme) => {
+  const page = await open({ viewport: { width, height: 800 }, colorScheme })
+  for (const path of ['/?name=Ada', '/shop/oolong', '/nowhere']) {
+    await page.goto(dev.url + path)
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width)
+    expect(page.problems).toEqual([])
+    expect(await seriousViolations(page)).toEqual([])
+  }
+})
