@@ -32,6 +32,7 @@ export function compileDocument(
   page: Page,
   analysis: Analysis,
   compiler: Compiler,
+  body: Piece[],
   { shell = defaultShell, css = '' }: DocumentOptions,
 ): { pieces: Piece[]; shell: string } {
   const markers = new Markers()
@@ -42,7 +43,7 @@ export function compileDocument(
     title: text(page.title.length > 0 ? page.title : [page.route]),
     description: page.description.length > 0 ? text(page.description) : undefined,
     styles: new Html(`<style>${STYLESHEET}${[...blockRules].join('')}${css}</style>`),
-    body: new Html(markers.add(compiler.blocks(page.blocks))),
+    body: new Html(markers.add(body)),
   })
   return { pieces: markers.cut(markup), shell: markup }
 }

@@ -67,9 +67,12 @@ export class PageRender implements Render {
   }
 
   async tree(): Promise<ResolvedPage> {
-    const { title, blocks } = this.plan.page
-    const built = await evaluateAll(blocks, this.scope)
-    return { title: fillTemplate(title, this.scope), blocks: built.map(toResolved) }
+    return this.resolved(await evaluateAll(this.plan.page.blocks, this.scope))
+  }
+
+  /** The page as the JSON format gives it, from its top-level blocks. */
+  resolved(built: Built[]): ResolvedPage {
+    return { title: fillTemplate(this.plan.page.title, this.scope), blocks: built.map(toResolved) }
   }
 
   contextFor(block: Block, scope: Scope): Context {

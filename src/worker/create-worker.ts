@@ -3,8 +3,9 @@ import { configureLogs, isLogLevel } from '../core/log.ts'
 import { SiteCache } from '../store/read/site-cache.ts'
 import type { Env } from './env.ts'
 import type { WorkerOptions } from './options.ts'
-import { PageServer } from './pages/page-server.ts'
 import { plainResponse } from './pages/responses.ts'
+import { servePage } from './pages/serve-page.ts'
+import { Visit } from './pages/visit.ts'
 
 /** The handlers of a Worker's default export. */
 export interface Worker {
@@ -14,7 +15,6 @@ export interface Worker {
 /** Makes the Worker: the pages, the admin API and the health check. */
 export function createWorker(options: WorkerOptions = {}): Worker {
   const site = new SiteCache(options)
-  const pages = new PageServer(site)
   const app = new Hono<{ Bindings: Env }>()
   let admin: Hono<{ Bindings: Env }> | undefined
   let logLevel: string | undefined
@@ -25,7 +25,7 @@ export function createWorker(options: WorkerOptions = {}): Worker {
     if (path === '/_api' || path.startsWith('/_api/')) return serveAdmin(raw, c.env, c.executionCtx)
     if (method !== 'GET' && method !== 'HEAD') return plainResponse(405, 'Method not allowed', { allow: 'GET, HEAD' })
     if (path === '/_health') return c.json({ status: 'ok' }, 200, { 'cache-control': 'no-store' })
-    return pages.serve(raw, c.env, (work) => c.executionCtx.waitUntil(work))
+    return servePage(new Visit(raw, c.env, c.executionCtx, options), site)
   })
 
   // Loaded late, so that an isolate which only serves pages never evaluates it.

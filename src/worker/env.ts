@@ -5,4 +5,11 @@ export interface Env extends StoreEnv {
   /** Opens the admin API. Without it, the API is closed. */
   EDGEBLOCKS_TOKEN?: string
   EDGEBLOCKS_LOG_LEVEL?: string
+  /** Verifies visitors' tokens: a shared secret, a public key as PEM or JWK, or a JWK Set. */
+  EDGEBLOCKS_JWT_KEY?: string
+  EDGEBLOCKS_JWKS_URL?: string
+  EDGEBLOCKS_JWT_ISSUER?: string
+  EDGEBLOCKS_JWT_AUDIENCE?: string
+  /** The cookie that holds the token when there is no `Authorization` header; `token` by default. */
+  EDGEBLOCKS_JWT_COOKIE?: string
 }

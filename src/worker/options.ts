@@ -1,3 +1,21 @@
 import type { PlanOptions } from '../render/plan/plan.ts'
+import type { Env } from './env.ts'
 
-export interface WorkerOptions extends Pick<PlanOptions, 'shell' | 'css' | 'csp'> {}
+/** A visitor was shown a variant of an experiment that they are enrolled in. */
+export interface Exposure {
+  experiment: string
+  variant: string
+  visitor: string
+  route: string
+}
+
+export interface WorkerOptions extends Pick<PlanOptions, 'shell' | 'css' | 'csp'> {
+  visitor?: {
+    /** The site's own id for a visitor. With this, no cookie is read or set. */
+    id?(request: Request, env: Env): string | undefined
+    /** Whether the visitor cookie may be read and set. Until then the visitor has no id. */
+    consent?(request: Request, env: Env): boolean
+  }
+  /** Called once for each experiment that a response shows. It does not hold the response up. */
+  onExposure?(exposure: Exposure, request: Request, env: Env): unknown
+}

@@ -55,3 +55,9 @@ test.each([
 ])('%j fails with its cause', async (args, message) => {
   expect(await cli(args)).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining(message) })
 })
+
+test('render explains a page', async () => {
+  const { stdout } = await cli(['render', 'for-you', '--var', 'plan=member', '--var', 'language=de-CH', '--explain'])
+  expect(stdout).toContain('language = "de"')
+  expect(stdout).toContain('{"plan":"guest"} does not hold: plan is "member"')
+})

@@ -24,7 +24,7 @@ test.each([
   [1280, 'dark'],
 ])('at %i px, %s: nothing overflows, breaks the policy or fails axe', async (width, colorScheme) => {
   const page = await open({ viewport: { width, height: 800 }, colorScheme })
-  for (const path of ['/?name=Ada', '/shop/oolong', '/nowhere']) {
+  for (const path of ['/?name=Ada', '/shop/oolong', '/for-you', '/nowhere']) {
     await page.goto(dev.url + path)
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width)
     expect(page.problems).toEqual([])

@@ -36,6 +36,7 @@ export const variables = fc.record(
     c: value,
     item: value,
     list: fc.array(value, { maxLength: 3 }),
+    visitor: fc.constantFrom('1', '2', '3', '4'),
     language: fc.constantFrom('en', 'de'),
   },
   { requiredKeys: ['language'] },
@@ -80,6 +81,16 @@ export function trees(names = NAMES, extra = (_template) => []) {
         leaf,
         of('section', { title: template, children }, ['children']),
         of('grid', { children }),
+        of('switch', {
+          cases: fc.array(fc.record({ when: condition, children }), { maxLength: 2 }),
+          default: children,
+        }),
+        of('experiment', {
+          key: fc.constant('k'),
+          variants: fc
+            .tuple(children, children)
+            .map((both) => both.map((blocks, index) => ({ name: `v${index}`, children: blocks }))),
+        }),
         of('card', { title: template, content: template, href, children }, ['title']),
         of('hero', { title: template, media: children }, ['title']),
         of('list', { items: fc.array(fc.oneof(template, tie('node')), { maxLength: 2 }) }),

@@ -2,17 +2,20 @@ import { existsSync } from 'node:fs'
 import { Command } from '@commander-js/extra-typings'
 import { toJson } from '../../core/placeholders/to-text.ts'
 import { unknownName } from '../../core/suggest.ts'
+import { mapValues } from '../../core/values.ts'
 import { checkPage } from '../../render/check-page.ts'
+import { type Explanation, explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/page.ts'
 import { Router, splitPath } from '../../render/page/route.ts'
 import { PageRender } from '../../render/render.ts'
 import { standInVisitor } from '../../render/visitor.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { assignments, blocksOption, siteOption } from '../options.ts'
-import { print, printJson, UserError } from '../output.ts'
+import { print, printable, printJson, UserError } from '../output.ts'
 import { sitePartials } from '../site/check-site.ts'
 import { findFile, readSite, type Site } from '../site/read-site.ts'
 import { formatFinding, locate, readSiteFile, type SiteFile } from '../site/site-file.ts'
+import { formatSummary } from './check.ts'
 
 export const render = new Command('render')
   .description('Print a page as a visitor would get it')
@@ -20,6 +23,8 @@ export const render = new Command('render')
   .addOption(siteOption)
   .addOption(blocksOption)
   .option('--var <name=value>', 'stands in for a variable, whatever its source; repeatable', assignments)
+  .option('--variant <key=name>', 'shows this variant of an experiment; repeatable', assignments)
+  .option('--explain', 'print what the page reads and why each block is shown or not')
   .option('--json', 'print the resolved tree instead of HTML')
   .action(async (page, options) => {
     const site = existsSync(options.site) ? await readSite(options.site) : { files: [], ignored: [] }
@@ -29,14 +34,33 @@ export const render = new Command('render')
     const { plan, faults } =
       entry.faults.length > 0
         ? { plan: undefined, faults: entry.faults }
-        : await checkPage(entry.document, { name: entry.name, partials: sitePartials(site), visitor })
+        : await checkPage(entry.document, {
+            name: entry.name,
+            partials: sitePartials(site),
+            previewFor: visitor,
+            traced: options.explain,
+          })
     if (!plan || faults.length > 0)
       throw new UserError((await locate(entry.file, faults)).map(formatFinding).join('\n'))
-    const view = new PageRender(plan, visitor)
-    if (options.json) printJson(JSON.parse(toJson(await view.tree())))
+    const view = new PageRender(plan, visitor, { variants: mapValues(options.variant ?? {}, String) })
+    const explained = options.explain && (await explain(view, visitor.time))
+    if (options.json) printJson(JSON.parse(toJson(explained ?? (await view.tree()))))
+    else if (explained) print(printable(formatExplanation(explained.explain)))
     else print((await view.html()).body)
     if (view.failures.size > 0) process.exitCode = 1
   })
+
+function formatExplanation(explanation: Explanation): string {
+  return [
+    formatSummary(explanation),
+    '',
+    ...explanation.variables.map(({ name, value }) => `${name} = ${toJson(value)}`),
+    '',
+    ...explanation.blocks.map(
+      ({ shown, type, path, reason }) => `${shown ? 'shown ' : 'hidden'}  ${type} at ${path}\n        ${reason}`,
+    ),
+  ].join('\n')
+}
 
 async function findPage(site: Site, wanted: string): Promise<{ entry: SiteFile; vars?: Record<string, string> }> {
   const named = findFile(site, 'pages', wanted)

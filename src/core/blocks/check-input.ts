@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import type { Fault, Path } from '../errors.ts'
 import { isUnknownKey, pathOf, toFaults } from '../schema.ts'
-import { dig } from '../values.ts'
+import { dig, isPlainObject } from '../values.ts'
 import type { PropertiesSchema } from './definition.ts'
 import { shapeOf } from './shape.ts'
 import { assemble, type Value } from './value.ts'
@@ -12,7 +12,7 @@ const UNIONS = ['union', 'variant', 'intersect']
 
 /** Validates what is known of a block's input now. The rest is validated when it is resolved. */
 export function checkInput(schema: PropertiesSchema, properties: Value, path: Path): Fault[] {
-  const known = assemble(properties, () => LATER)
+  const known = assemble(properties, (variable) => (variable.kind === 'branch' ? variable.branch : LATER))
   let issues: v.BaseIssue<unknown>[]
   try {
     issues = v.safeParse(schema, known).issues ?? []
@@ -32,5 +32,5 @@ export function checkInput(schema: PropertiesSchema, properties: Value, path: Pa
 
 function holdsLater(value: unknown): boolean {
   if (value instanceof Set || value instanceof Map) return [...value.values()].some(holdsLater)
-  return value === LATER || (typeof value === 'object' && value !== null && Object.values(value).some(holdsLater))
+  return value === LATER || ((Array.isArray(value) || isPlainObject(value)) && Object.values(value).some(holdsLater))
 }

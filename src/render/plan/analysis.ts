@@ -10,6 +10,8 @@ export interface Analysis {
   variables: PageVariable[]
   /** Whether some block has not declared what it reads. */
   opaque: boolean
+  /** Whether it may read the claims of a token. */
+  readsClaims: boolean
   /** The instants at which the page changes by itself; `'always'` if it shows the time. */
   clock: Condition['clock']
   /** Whether these names have the same values for everyone, at every place in the tree. */
@@ -31,11 +33,13 @@ export function analyse(page: Page): Analysis {
     for (const name of parts.binds) constant.delete(name)
     opaque ||= !parts.definition.declared
   }
+  const reachable = opaque ? [...page.context.values()] : variables
   const readsClock = variables.some(({ name, origin }) => name === 'NOW' && origin === 'builtin')
   return {
     blocks,
     variables,
     opaque,
+    readsClaims: reachable.some(({ sources }) => sources.some(({ kind }) => kind === 'jwt')),
     clock: readsClock ? clockOf([...blocks], inHead) : [],
     areConstant(wanted) {
       for (const name of wanted) if (!constant.has(name)) return false

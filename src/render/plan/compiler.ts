@@ -53,7 +53,7 @@ export class Compiler {
   #block(block: Block): Piece[] {
     const constant = this.#constants.get(block)
     const pieces = constant ? [constant.html] : (this.#choice(block) ?? this.#skeleton(block))
-    if (!pieces) return [(scope) => after(evaluate(block, scope), (built) => built?.html ?? '')]
+    if (!pieces) return [evaluated(block)]
     const { when } = block.parts
     if (!when) return pieces
     if (this.#analysis.areConstant(when.vars)) return when.test(this.#ahead) ? pieces : []
@@ -120,6 +120,11 @@ export class Compiler {
   #isFixed(variable: Variable): boolean {
     return (variable.kind === 'text' || variable.kind === 'typed') && this.#analysis.areConstant(printedVars(variable))
   }
+}
+
+/** A block that is built in full for each request. */
+export function evaluated(block: Block): Fill {
+  return (scope) => after(evaluate(block, scope), (built) => built?.html ?? '')
 }
 
 function isPrinted(variable: Variable): boolean {

@@ -11,7 +11,7 @@ import { derivePolicy } from '../security-policy.ts'
 import { standInVisitor, type Visitor } from '../visitor.ts'
 import { type Analysis, analyse } from './analysis.ts'
 import { type CachePolicy, deriveCachePolicy } from './caching.ts'
-import { Compiler } from './compiler.ts'
+import { Compiler, evaluated } from './compiler.ts'
 import { buildConstants } from './constants.ts'
 import { fingerprint } from './fingerprint.ts'
 import { type Sequence, toSequence } from './sequence.ts'
@@ -39,27 +39,30 @@ export interface PlanOptions extends DocumentOptions {
   /** The `extra` of the hooks that run ahead of time. */
   extra?: Properties
   /** For a preview, whose stand-ins may replace even the page's own variables. */
-  visitor?: Visitor
+  previewFor?: Visitor
+  /** Takes no short cuts, so that every block can be watched as it is built. */
+  traced?: boolean
 }
 
 export async function compilePlan(page: Page, options: PlanOptions = {}): Promise<Plan> {
   const analysis = analyse(page)
   const spent = new Meter()
-  const ahead = new Scope(new PageVariables(page, [], options.visitor ?? standInVisitor()), {
+  const ahead = new Scope(new PageVariables(page, [], options.previewFor ?? standInVisitor()), {
     meter: spent,
     markup: true,
     contextFor: (block, scope) => new ContextView(scope, block.parts.definition.declared, options.extra ?? {}),
   })
   const { built, faults } = await buildConstants(page.blocks, analysis, ahead)
   const compiler = new Compiler(analysis, built, ahead)
-  const { pieces, shell } = compileDocument(page, analysis, compiler, options)
+  const body = options.traced ? page.blocks.map(evaluated) : compiler.blocks(page.blocks)
+  const { pieces, shell } = compileDocument(page, analysis, compiler, body, options)
   const document = toSequence(pieces)
   return {
     page,
     analysis,
-    constants: built,
+    constants: options.traced ? new Map() : built,
     faults,
-    spent,
+    spent: options.traced ? new Meter() : spent,
     document,
     version: fingerprint(document.texts),
     caching: deriveCachePolicy(analysis, page.maxAge),

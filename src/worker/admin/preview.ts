@@ -2,6 +2,7 @@ import * as v from 'valibot'
 import { toJson } from '../../core/placeholders/to-text.ts'
 import { isRecord, type Properties } from '../../core/values.ts'
 import { checkPage, partialsFrom } from '../../render/check-page.ts'
+import { explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/page.ts'
 import { PageRender } from '../../render/render.ts'
 import { standInVisitor } from '../../render/visitor.ts'
@@ -17,6 +18,9 @@ import { Problem } from './problem.ts'
 const PreviewSchema = v.strictObject({
   page: v.nonNullish(v.unknown()),
   vars: v.optional(v.custom<Properties>(isRecord, 'Expected an object')),
+  /** The variant to show, by experiment key. */
+  variants: v.optional(v.record(v.string(), v.string())),
+  explain: v.optional(v.boolean()),
 })
 
 export function previewOperation(options: WorkerOptions): Operation {
@@ -26,14 +30,16 @@ export function previewOperation(options: WorkerOptions): Operation {
     summary: 'Render a page without storing it',
     body: PreviewSchema,
     async handle(c) {
-      const { page, vars } = await readValid(c.req.raw, PreviewSchema)
+      const { page, vars, variants, explain: traced } = await readValid(c.req.raw, PreviewSchema)
       const visitor = standInVisitor(vars)
-      const extra = { env: c.env }
+      const extra = { env: c.env, variants }
       const stored = await fetchPartials(page, c.env)
       const partials = partialsFrom((name) => stored.get(name))
-      const { plan, faults } = await checkPage(page, { ...options, partials, visitor, extra })
+      const { plan, faults } = await checkPage(page, { ...options, partials, previewFor: visitor, extra, traced })
       if (!plan || faults.length > 0) throw new Problem(422, 'The page has faults', faults)
       const render = new PageRender(plan, visitor, extra)
+      if (traced)
+        return c.body(toJson(await explain(render, visitor.time)), 200, { 'content-type': CONTENT_TYPES.json })
       const format = chooseFormat(c.req.header('accept') ?? null, c.req.query('_format'))
       const body = format === 'html' ? (await render.html()).body : toJson(await render.tree())
       return c.body(body, 200, {

@@ -1,26 +1,49 @@
 import { parse as parseCookies } from 'hono/utils/cookie'
-import { own } from '../../core/values.ts'
+import { dig, own, type Properties } from '../../core/values.ts'
 import type { BuiltIn, Source, Visitor } from '../../render/visitor.ts'
+import type { Access } from '../../store/read/key-cache.ts'
+import type { Env } from '../env.ts'
+import type { WorkerOptions } from '../options.ts'
 import { detectDevice } from './device.ts'
+import { type Identity, identify, VISITOR_COOKIE } from './identity.ts'
 
-/** The visitor behind a request. It touches only the parts of the request that a page asks for. */
-export class RequestVisitor implements Visitor {
+/** One request for a page. It touches only the parts of the request that the page asks for. */
+export class Visit implements Visitor, Access {
   readonly request: Request
-  readonly time: number
+  readonly env: Env
+  readonly options: WorkerOptions
+  readonly time = Date.now()
   readonly path: string
   params: ReadonlyMap<string, string> | undefined
+  /** Known once the page has read `visitor`. */
+  identity: Identity | undefined
+  readonly #context: Pick<ExecutionContext, 'waitUntil'>
   readonly #search: string
   #query: Map<string, string[]> | undefined
   #cookies: Record<string, string> | undefined
+  #claims: Properties | undefined
 
-  constructor(request: Request, time: number) {
+  constructor(request: Request, env: Env, context: Pick<ExecutionContext, 'waitUntil'>, options: WorkerOptions) {
     const { url } = request
     const start = url.indexOf('/', url.indexOf('//') + 2)
     const end = url.indexOf('?', start)
     this.request = request
-    this.time = time
+    this.env = env
+    this.options = options
     this.path = url.slice(start, end < 0 ? undefined : end)
+    this.#context = context
     this.#search = end < 0 ? '' : url.slice(end + 1)
+  }
+
+  waitUntil(work: Promise<unknown>): void {
+    this.#context.waitUntil(work)
+  }
+
+  /** Verifies the request's token, if it has one, so that `jwt:` sources can be read. */
+  async verifyToken(): Promise<void> {
+    const bearer = /^Bearer +(\S+)$/i.exec(this.request.headers.get('authorization') ?? '')?.[1]
+    const token = bearer ?? this.cookie(this.env.EDGEBLOCKS_JWT_COOKIE || 'token')
+    if (token) this.#claims = await (await import('./claims.ts')).verifyClaims(token, this.env)
   }
 
   read(source: Source): unknown {
@@ -36,7 +59,8 @@ export class RequestVisitor implements Visitor {
       case 'cookie':
         return this.cookie(source.name)
       case 'jwt':
-        return undefined
+        // A claim's own name may hold dots, as a URL does.
+        return own(this.#claims, source.name) ?? dig(this.#claims, source.name.split('.'))
     }
   }
 
@@ -63,7 +87,8 @@ export class RequestVisitor implements Visitor {
       case 'DEVICE':
         return detectDevice(headers.get('user-agent'), headers.get('sec-ch-ua-mobile'))
       case 'VISITOR':
-        return undefined
+        this.identity ??= identify(this.request, this.cookie(VISITOR_COOKIE), this.env, this.options.visitor)
+        return this.identity.id
       default:
         return own(this.request.cf, name.toLowerCase())
     }

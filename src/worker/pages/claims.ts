@@ -1,0 +1,39 @@
+import { createLocalJWKSet, createRemoteJWKSet, importSPKI, type JWTVerifyGetKey, jwtVerify } from 'jose'
+import { createLogger } from '../../core/log.ts'
+import { own, type Properties } from '../../core/values.ts'
+import type { Env } from '../env.ts'
+
+const LONGEST_TOKEN = 8192
+
+const log = createLogger('jwt')
+let keys: { setting: string; find: JWTVerifyGetKey } | undefined
+
+/** The claims of a token that verifies. Any other token is an anonymous visitor, never an error. */
+export async function verifyClaims(token: string, env: Env): Promise<Properties | undefined> {
+  const { EDGEBLOCKS_JWKS_URL: url, EDGEBLOCKS_JWT_KEY: key = '' } = env
+  const setting = url || key
+  if (!setting) log.warn('A page reads jwt: claims, but neither EDGEBLOCKS_JWT_KEY nor EDGEBLOCKS_JWKS_URL is set')
+  if (!setting || token.length > LONGEST_TOKEN) return undefined
+  try {
+    if (keys?.setting !== setting) keys = { setting, find: url ? createRemoteJWKSet(new URL(url)) : localKeys(key) }
+    const { payload } = await jwtVerify(token, keys.find, {
+      issuer: env.EDGEBLOCKS_JWT_ISSUER || undefined,
+      audience: env.EDGEBLOCKS_JWT_AUDIENCE || undefined,
+    })
+    return payload
+  } catch (error) {
+    // Only the code: a message could quote the token or the key.
+    const code = String(own(error, 'code') ?? 'unusable key')
+    log[/^ERR_(JWT|JWS|JOSE_NOT|JWKS_NO)/.test(code) ? 'debug' : 'warn']('A token was not accepted', { code })
+    return undefined
+  }
+}
+
+/** The form of the setting fixes the family of algorithms, so a public key can never serve as a shared secret. */
+function localKeys(setting: string): JWTVerifyGetKey {
+  const text = setting.trim()
+  if (text.includes('-----BEGIN')) return ({ alg }) => importSPKI(text.replaceAll('\\n', '\n'), alg)
+  if (!text.startsWith('{')) return () => new TextEncoder().encode(text)
+  const parsed = JSON.parse(text)
+  return createLocalJWKSet('keys' in parsed ? parsed : { keys: [parsed] })
+}

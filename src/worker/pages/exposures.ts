@@ -1,0 +1,27 @@
+import { messageOf } from '../../core/errors.ts'
+import { createLogger } from '../../core/log.ts'
+import { redact, secretsIn } from '../../core/redact.ts'
+import type { Exposure } from '../options.ts'
+import type { Visit } from './visit.ts'
+
+const log = createLogger('experiment')
+
+/** What the `experiment` block calls. It reports each experiment once, however often the page uses it. */
+export function exposureReporter(visit: Visit, route: string): (seen: Omit<Exposure, 'route'>) => void {
+  let reported: Set<string> | undefined
+  return ({ experiment, variant, visitor }) => {
+    const { request, env, options } = visit
+    reported ??= new Set()
+    if (request.method === 'HEAD' || reported.has(experiment)) return
+    reported.add(experiment)
+    log.info('exposure', { experiment, variant, route })
+    if (!options.onExposure) return
+    const report = async (): Promise<unknown> =>
+      options.onExposure?.({ experiment, variant, visitor, route }, request, env)
+    visit.waitUntil(
+      report().catch((error: unknown) => {
+        log.error('The onExposure hook failed', { error: redact(messageOf(error), [visitor, ...secretsIn(env)]) })
+      }),
+    )
+  }
+}
