@@ -29,10 +29,11 @@ export function pathOf(issue: v.BaseIssue<unknown>): Path {
 
 /** Faults for all keys that are not known. valibot's `strictObject` stops at the first. */
 export function unknownKeys(value: unknown, known: string[], path: Path): Fault[] {
-  if (!isRecord(value)) return []
-  return Object.keys(value)
-    .filter((key) => !known.includes(key))
-    .map((key) => ({ path: [...path, key], message: unknownName('property', key, known) }))
+  const faults: Fault[] = []
+  for (const key in isRecord(value) ? value : {}) {
+    if (!known.includes(key)) faults.push({ path: [...path, key], message: unknownName('property', key, known) })
+  }
+  return faults
 }
 
 export function isUnknownKey(issue: v.BaseIssue<unknown>): boolean {

@@ -1,3 +1,5 @@
+import { sha256 } from '../core/digest.ts'
+
 const DEFAULTS: Record<string, string[]> = {
   'default-src': ["'self'"],
   'script-src': [],
@@ -25,6 +27,6 @@ export async function derivePolicy(shell: string, allowed: Record<string, string
 
 async function hashSource(content: string): Promise<string> {
   // The HTML parser turns CRLF into LF before the browser hashes the element.
-  const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(content.replace(/\r\n?/g, '\n')))
-  return `'sha256-${btoa(String.fromCharCode(...new Uint8Array(digest)))}'`
+  const hash = await sha256(content.replace(/\r\n?/g, '\n'))
+  return `'sha256-${btoa(String.fromCharCode(...hash))}'`
 }

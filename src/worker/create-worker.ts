@@ -1,5 +1,6 @@
 import { type ExecutionContext, Hono } from 'hono'
 import { configureLogs, isLogLevel } from '../core/log.ts'
+import { warmUp } from '../render/warm-up.ts'
 import { SiteCache } from '../store/read/site-cache.ts'
 import type { Env } from './env.ts'
 import type { WorkerOptions } from './options.ts'
@@ -14,6 +15,8 @@ export interface Worker {
 
 /** Makes the Worker: the pages, the admin API and the health check. */
 export function createWorker(options: WorkerOptions = {}): Worker {
+  // It only saves time, so a failure, such as a replaced block that rejects the sample, changes nothing.
+  warmUp().catch(() => undefined)
   const site = new SiteCache(options)
   const app = new Hono<{ Bindings: Env }>()
   let admin: Hono<{ Bindings: Env }> | undefined

@@ -6,7 +6,7 @@ import { ContextView, Meter } from '../scope.ts'
 import type { Properties } from '../values.ts'
 import type { BlockDefinition, PropertiesSchema } from './definition.ts'
 import { evaluate } from './evaluate.ts'
-import { Scope } from './render.ts'
+import { type Bindings, Scope } from './render.ts'
 import type { Value, Variable } from './value.ts'
 
 /** @internal What the parser found out about one block. */
@@ -18,8 +18,7 @@ export interface BlockParts {
   properties: Value
   /** The parts of `properties` that are only known at build time. */
   variables: Variable[]
-  /** The upper-case names that its branches are given values for. */
-  binds: string[]
+  binds: Bindings
 }
 
 /** A block type with its properties. It holds no state, so it can be built any number of times. */
@@ -80,7 +79,7 @@ export class Block {
     const isBranch = variable.kind === 'branch'
     this.branches ||= isBranch
     for (const child of blocksIn(variable)) {
-      for (const name of child.vars) if (!isBranch || !this.parts.binds.includes(name)) this.vars.add(name)
+      for (const name of child.vars) if (!isBranch || !this.parts.binds.names.includes(name)) this.vars.add(name)
       this.volatile ||= child.volatile
       this.branches ||= child.branches
       this.size += isBranch ? 0 : child.size

@@ -20,6 +20,7 @@ export function checkInput(schema: PropertiesSchema, properties: Value, path: Pa
     if (holdsLater(known)) return []
     throw error
   }
+  if (issues.length === 0) return []
   const certain = issues.filter((issue) => {
     const at = pathOf(issue)
     // The parser reports unknown keys itself, all of them, wherever it can tell the schema.

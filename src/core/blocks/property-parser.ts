@@ -31,7 +31,9 @@ export class PropertyParser {
     if (shape.keys) this.faults.push(...unknownKeys(source, shape.keys, path))
     const keys = Object.keys(source)
     const items = keys.map((key) => this.#value(source[key], shape.at(key), [...path, key], inspected))
-    return { kind: 'object', keys, items }
+    // Most blocks hold only literals, and those can be copied in one step.
+    const isFlat = items.every((item, index) => item.kind === 'literal' && item.value === source[keys[index] ?? ''])
+    return { kind: 'object', keys, items, flat: isFlat ? { ...source } : undefined }
   }
 
   #value(source: unknown, shape: Shape, path: Path, outerInspected: boolean): Value {

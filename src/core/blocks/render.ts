@@ -4,6 +4,12 @@ import type { Properties } from '../values.ts'
 import type { Block } from './block.ts'
 import type { Built } from './built.ts'
 
+/** The names that a block binds, as its hook wrote them and in upper case. */
+export interface Bindings {
+  written: readonly string[]
+  names: readonly string[]
+}
+
 /** What one pass over a tree shares, from its first block to its last. */
 export interface Render {
   meter: Meter
@@ -49,10 +55,13 @@ export class Scope implements ListedVariables {
   }
 
   /** Binds exactly `names`, given a value or not, since the analysis of the tree counted on that. */
-  bind(names: readonly string[], vars: Properties = {}): Scope {
+  bind(binds: Bindings, vars: Properties = {}): Scope {
+    const { names } = binds
     const values = new Array<unknown>(names.length)
-    for (const name of Object.keys(vars)) {
-      const index = names.indexOf(name.toUpperCase())
+    for (const name in vars) {
+      // Comparing is much quicker than changing case, and a loop does this for every item.
+      const written = binds.written.indexOf(name)
+      const index = written < 0 ? names.indexOf(name.toUpperCase()) : written
       if (index >= 0) values[index] = vars[name]
     }
     return new Scope(this, this.render, names, values)

@@ -92,6 +92,7 @@ export class TreeParser implements Tree {
     if (id !== undefined && typeof id !== 'string') faults.push({ path: [...path, 'id'], message: 'Expected text' })
     const notice = deprecationNotice(definition)
     if (notice) this.warnings.push({ path, message: notice })
+    const written = definition.binds?.(source) ?? []
     return new Block({
       definition,
       path,
@@ -99,7 +100,7 @@ export class TreeParser implements Tree {
       when: when === undefined ? undefined : compileCondition(when, [...path, 'when'], faults),
       properties: value,
       variables: parser.variables,
-      binds: definition.binds?.(source).map((name) => name.toUpperCase()) ?? [],
+      binds: { written, names: written.map((name) => name.toUpperCase()) },
     })
   }
 

@@ -12,7 +12,7 @@ import type { Branch } from './branch.ts'
 export type Value =
   | { kind: 'literal'; value: unknown }
   | { kind: 'list' | 'set'; items: Value[] }
-  | { kind: 'object'; keys: string[]; items: Value[] }
+  | { kind: 'object'; keys: string[]; items: Value[]; flat?: Properties }
   | { kind: 'map'; keys: unknown[]; items: Value[] }
   | Variable
 
@@ -32,6 +32,7 @@ export const ABSENT = Symbol('absent')
 export function assemble(value: Value, resolve: (variable: Variable) => MaybePromise<unknown>): MaybePromise<unknown> {
   if (value.kind === 'literal') return value.value
   if (!('items' in value)) return resolve(value)
+  if (value.kind === 'object' && value.flat) return { ...value.flat }
   return after(
     mapAll(value.items, (item) => assemble(item, resolve)),
     (items) => {

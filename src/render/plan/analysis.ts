@@ -30,7 +30,7 @@ export function analyse(page: Page): Analysis {
   const constant = new Set(variables.filter((variable) => variable.constant).map(({ name }) => name))
   let opaque = false
   for (const { parts } of blocks) {
-    for (const name of parts.binds) constant.delete(name)
+    for (const name of parts.binds.names) constant.delete(name)
     opaque ||= !parts.definition.declared
   }
   const reachable = opaque ? [...page.context.values()] : variables

@@ -22,6 +22,7 @@ export class Compiler {
   readonly #constants: ReadonlyMap<Block, Built>
   /** Holds the variables that are the same for everyone. */
   readonly #ahead: Scope
+  readonly #markers = new Markers()
   readonly #branches = new Map<readonly Block[], Sequence>()
 
   constructor(analysis: Analysis, constants: ReadonlyMap<Block, Built>, ahead: Scope) {
@@ -69,7 +70,7 @@ export class Compiler {
     const run = (scope: Scope): MaybePromise<string> => {
       const chosen = after(resolveInput(block, scope), (input) => expand(block, input, scope)[1])
       const markups = after(chosen, (branches) => mapAll(branches, (branch) => this.#runBranch(branch)))
-      return after(markups, (all) => all.join(''))
+      return after(markups, (all) => all.reduce((markup, next) => markup + next, ''))
     }
     const fill: Fill = (scope) =>
       attempt(
@@ -87,10 +88,10 @@ export class Compiler {
       this.#branches.set(blocks, sequence)
     }
     const start = scope.meter.text
-    return after(runSequence(sequence, scope), (markup) => {
-      scope.meter.reach(start + markup.length)
-      return markup
-    })
+    const markup = runSequence(sequence, scope)
+    return typeof markup === 'string'
+      ? metered(markup, scope, start)
+      : markup.then((late) => metered(late, scope, start))
   }
 
   /** For a block that only prints what varies: its `html` runs once, around holes. */
@@ -99,7 +100,7 @@ export class Compiler {
     const { html, prepare, output, declared } = definition
     if (!html || prepare || definition.expand || output || declared?.size !== 0) return undefined
     if (!variables.every((variable) => isPrinted(variable) || this.#isFixed(variable))) return undefined
-    const markers = new Markers()
+    const markers = this.#markers
     const standIn = (variable: Variable): unknown => {
       if (variable.kind === 'blocks') return [new Hole(markers.add(this.blocks(variable.blocks)))]
       if (variable.kind === 'block') return undefined
@@ -129,4 +130,9 @@ export function evaluated(block: Block): Fill {
 
 function isPrinted(variable: Variable): boolean {
   return 'printed' in variable && variable.printed
+}
+
+function metered(markup: string, { meter }: Scope, start: number): string {
+  meter.reach(start + markup.length)
+  return markup
 }

@@ -2,8 +2,8 @@ import type { Piece } from './sequence.ts'
 
 /** Stand-in strings for pieces, so that markup made once by an ordinary function can be cut where they go. */
 export class Markers {
-  // Random, so that no author's text can pass for one.
-  readonly #edge = crypto.randomUUID()
+  // Random, so that no author's text is taken for one. Workers allow no stronger source at start-up.
+  readonly #edge = `@${Math.random().toString(36)}@`
   readonly #pieces: Piece[][] = []
 
   add(pieces: Piece[]): string {

@@ -1,6 +1,7 @@
 import type { Block } from '../../core/blocks/block.ts'
 import type { Built } from '../../core/blocks/built.ts'
 import { Scope } from '../../core/blocks/render.ts'
+import { digest } from '../../core/digest.ts'
 import type { Fault } from '../../core/errors.ts'
 import { ContextView, Meter } from '../../core/scope.ts'
 import type { Properties } from '../../core/values.ts'
@@ -13,7 +14,6 @@ import { type Analysis, analyse } from './analysis.ts'
 import { type CachePolicy, deriveCachePolicy } from './caching.ts'
 import { Compiler, evaluated } from './compiler.ts'
 import { buildConstants } from './constants.ts'
-import { fingerprint } from './fingerprint.ts'
 import { type Sequence, toSequence } from './sequence.ts'
 
 /** A compiled page: plain data and closures that any number of requests can share. */
@@ -64,7 +64,7 @@ export async function compilePlan(page: Page, options: PlanOptions = {}): Promis
     faults,
     spent: options.traced ? new Meter() : spent,
     document,
-    version: fingerprint(document.texts),
+    version: (await digest(document.texts.join('\0'))).slice(0, 16),
     caching: deriveCachePolicy(analysis, page.maxAge),
     securityPolicy: await derivePolicy(shell, options.csp),
   }

@@ -1,5 +1,5 @@
 import type { Scope } from '../../core/blocks/render.ts'
-import { after, type MaybePromise, mapAll } from '../../core/maybe-async.ts'
+import { type MaybePromise, mapAll } from '../../core/maybe-async.ts'
 
 /** Gives the markup of a part that varies. */
 export type Fill = (scope: Scope) => MaybePromise<string>
@@ -39,6 +39,18 @@ export function interleave({ texts }: Sequence, filled: string[]): string {
   return markup
 }
 
-export function runSequence(sequence: Sequence, scope: Scope): MaybePromise<string> {
-  return after(runFills(sequence, scope), (filled) => interleave(sequence, filled))
+/** `runFills` and `interleave` in one pass, which a loop makes for every item. */
+export function runSequence({ texts, fills }: Sequence, scope: Scope): MaybePromise<string> {
+  let markup = texts[0] ?? ''
+  let done = 0
+  for (const fill of fills) {
+    const filled = fill(scope)
+    if (typeof filled !== 'string') {
+      const rest = { texts: texts.slice(done + 1), fills: fills.slice(done + 1) }
+      const later = async (): Promise<string> => runSequence(rest, scope)
+      return Promise.all([filled, later()]).then(([first, second]) => markup + first + second)
+    }
+    markup += filled + texts[++done]
+  }
+  return markup
 }

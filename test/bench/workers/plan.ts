@@ -1,0 +1,19 @@
+import { warmUp } from '../../../src/render/warm-up.ts'
+import 'edgeblocks/blocks'
+import { parsePage } from '../../../src/render/page/page.ts'
+import { compilePlan } from '../../../src/render/plan/plan.ts'
+import { PageRender } from '../../../src/render/render.ts'
+import { pageOf, SCENARIOS } from '../content.ts'
+import { contender } from './contender.ts'
+
+// As `createWorker` does.
+if (WARM_UP) await warmUp()
+
+const stored = Object.fromEntries(
+  Object.keys(SCENARIOS).map((scenario) => [scenario, JSON.stringify(pageOf(scenario))]),
+)
+
+export default contender(async (scenario) => {
+  const plan = await compilePlan(parsePage(JSON.parse(stored[scenario])).page)
+  return (name) => new PageRender(plan, { time: 0, read: () => name }).html().body
+})

@@ -1,0 +1,5 @@
+import { createWorker } from 'edgeblocks/worker'
+
+export { SiteStore } from 'edgeblocks/worker'
+
+export default createWorker()
