@@ -15,6 +15,10 @@ export const LIMITS = {
   renderedText: { max: 16 * MIB, of: 'characters rendered in one request' },
   requestValueBytes: { max: 2 * KIB, of: 'bytes in a request value' },
   routeBytes: { max: 500, of: 'bytes in a route' },
+  modelCalls: { max: 8, of: 'model calls in a page' },
+  streamedText: { max: 100_000, of: 'characters streamed into a block' },
+  streamSeconds: { max: 300, of: 'seconds of streaming into a block' },
+  replyBytes: { max: 32 * MIB, of: 'bytes in a reply from a provider' },
   patternLength: { max: 500, of: 'characters in a $regex pattern' },
 } satisfies Record<string, { max: number; of: string }>
 

@@ -76,3 +76,34 @@ export function nestsTooDeeply(value: unknown, depth = 0): boolean {
   if (depth >= LIMITS.nesting.max) return true
   return Object.values(value).some((item) => nestsTooDeeply(item, depth + 1))
 }
+
+/** The text at a path in data from outside; `undefined` if something else is there. */
+export function textAt(value: unknown, ...path: (string | number)[]): string | undefined {
+  const found = dig(value, path)
+  return typeof found === 'string' ? found : undefined
+}
+
+export function numberAt(value: unknown, ...path: (string | number)[]): number | undefined {
+  const found = dig(value, path)
+  return typeof found === 'number' && Number.isFinite(found) ? found : undefined
+}
+
+/** The list at a path; an empty one if something else is there. */
+export function listAt(value: unknown, ...path: (string | number)[]): unknown[] {
+  const found = dig(value, path)
+  return Array.isArray(found) ? found : []
+}
+
+/** The value of a JSON text; `undefined` if it is not one. */
+export function tryParseJson(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+/** A copy without the given keys. */
+export function omit(record: Properties, keys: readonly string[]): Properties {
+  return Object.fromEntries(Object.entries(record).filter(([key]) => !keys.includes(key)))
+}

@@ -1,0 +1,66 @@
+import { createParser } from 'eventsource-parser'
+import { LIMITS, overLimit } from '../core/limits.ts'
+import { own, tryParseJson } from '../core/values.ts'
+import type { Reader } from './protocols/protocol.ts'
+import { ProviderError, toProviderError } from './provider-error.ts'
+
+const TAIL_LENGTH = 8192
+
+/**
+ * Feeds a response to a reader. Its content type decides whether it is a stream, since some servers ignore the asking.
+ * @throws ProviderError for a failed status, and for an error anywhere inside a successful one.
+ */
+export async function readResponse(response: Response, reader: Reader): Promise<void> {
+  if (response.ok && response.headers.get('content-type')?.includes('event-stream')) return readEvents(response, reader)
+  let text = ''
+  for await (const piece of decode(response)) text += piece
+  const body = tryParseJson(text)
+  if (!response.ok) throw toProviderError(body ?? text, response)
+  if (body === undefined) throw new ProviderError('temporary', 'The provider answered with something other than JSON')
+  for (const event of [body].flat()) readEvent(event, reader)
+  reader.terminate?.()
+}
+
+async function readEvents(response: Response, reader: Reader): Promise<void> {
+  let tail = ''
+  let ended = false
+  const parser = createParser({
+    onEvent({ event, data }) {
+      const parsed = tryParseJson(data)
+      if (event === 'error') throw toProviderError(parsed ?? data)
+      if (data.trim() === '[DONE]') reader.terminate?.()
+      else if (parsed !== undefined) readEvent(parsed, reader)
+      else if (/^\s*\{/.test(data)) throw new SyntaxError('it sent a broken event')
+      ended ||= data.trim() === '[DONE]' || own(parsed, 'type') === 'message_stop'
+    },
+  })
+  try {
+    for await (const piece of decode(response)) {
+      parser.feed(piece)
+      tail = (tail + piece).slice(-TAIL_LENGTH)
+      if (ended) return
+    }
+    parser.feed('\n\n')
+  } catch (error) {
+    // Once the answer is whole, losing the connection costs only the count of its tokens.
+    if (error instanceof ProviderError || !reader.choices()) throw error
+  }
+  // Gemini may end with an error as bare JSON, which is no part of an event.
+  const bare = tryParseJson(/^[{[].*/ms.exec(tail)?.[0] ?? '')
+  for (const event of [bare].flat()) if (own(event, 'error')) throw toProviderError(event)
+}
+
+function readEvent(event: unknown, reader: Reader): void {
+  if (own(event, 'error') || own(event, 'object') === 'error') throw toProviderError(event)
+  reader.read(event)
+}
+
+async function* decode({ body }: Response): AsyncGenerator<string> {
+  const decoder = new TextDecoder()
+  let size = 0
+  for await (const chunk of body ?? []) {
+    size += chunk.length
+    if (size > LIMITS.replyBytes.max) throw new ProviderError('request', overLimit('replyBytes'))
+    yield decoder.decode(chunk, { stream: true })
+  }
+}
