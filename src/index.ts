@@ -9,3 +9,8 @@ export { type Html, html } from './core/html/html.ts'
 export { renderMarkdown } from './core/html/markdown.ts'
 export { configureLogs, createLogger, type LogLevel, type LogRecord } from './core/log.ts'
 export { getRegisteredBlockTypes } from './core/registry.ts'
+
+export { type ChatOptions, type ChatRequest, chat } from './providers/chat.ts'
+export type { Completion, Message } from './providers/messages.ts'
+export { ProviderError } from './providers/provider-error.ts'
+export { type Provider, registerProvider } from './providers/providers.ts'

@@ -5,6 +5,7 @@ import { unknownKeys } from '../core/schema.ts'
 import { own } from '../core/values.ts'
 import { isBare, type PageOptions, parsePage, withBlocks } from './page/page.ts'
 import { compilePlan, type Plan, type PlanOptions } from './plan/plan.ts'
+import { modelCallFaults, promptWarnings } from './prompts.ts'
 
 export interface Checked {
   /** The plan of whatever is sound; absent if not even that could be made. */
@@ -18,7 +19,11 @@ export async function checkPage(document: unknown, options: PageOptions & PlanOp
   const { page, faults, warnings } = parsePage(document, options)
   try {
     const plan = await compilePlan(page, options)
-    return { plan, faults: [...faults, ...plan.faults], warnings: [...warnings, ...queryWarnings(plan)] }
+    return {
+      plan,
+      faults: [...faults, ...plan.faults, ...modelCallFaults(page)],
+      warnings: [...warnings, ...queryWarnings(plan), ...promptWarnings(page)],
+    }
   } catch (error) {
     return { plan: undefined, faults: [...faults, { path: [], message: messageOf(error) }], warnings }
   }

@@ -7,7 +7,8 @@ import { escapeText } from '../core/html/escape.ts'
 import { toJson } from '../core/placeholders/to-text.ts'
 import { own } from '../core/values.ts'
 import { describePlan, type PlanSummary } from './plan/summary.ts'
-import type { PageRender, ResolvedPage } from './render.ts'
+import type { PageRender } from './render.ts'
+import type { ResolvedPage } from './resolved.ts'
 
 /** Why one block was or was not shown. */
 export interface Verdict {
@@ -51,7 +52,7 @@ export async function explain(render: PageRender, time: number): Promise<Explain
     const outcome = reached.get(block)
     const shown = outcome?.built !== undefined
     const { path, id, variables } = block.parts
-    const reason = failure && !shown ? `Failed: ${failure}` : (outcome?.reason ?? unreached)
+    const reason = failure ? `Failed: ${failure}` : (outcome?.reason ?? unreached)
     verdicts.set(block, { path: formatPath(path), type: block.type, id, shown, reason })
     const below = shown ? `Not chosen by the ${block.type}` : `Inside a ${block.type} that is not shown`
     for (const child of variables.flatMap(blocksIn)) judge(child, below)

@@ -1,6 +1,8 @@
 import type { Block } from '../core/blocks/block.ts'
-import { type Built, builtFrom } from '../core/blocks/built.ts'
+import { type Built, builtByResult } from '../core/blocks/built.ts'
+import type { Update } from '../core/blocks/definition.ts'
 import { evaluateAll } from '../core/blocks/evaluate.ts'
+import type { Pending } from '../core/blocks/pending.ts'
 import { type Render, Scope } from '../core/blocks/render.ts'
 import type { Context } from '../core/context.ts'
 import { formatPath, messageOf } from '../core/errors.ts'
@@ -9,24 +11,13 @@ import { after, type MaybePromise } from '../core/maybe-async.ts'
 import { fillTemplate } from '../core/placeholders/fill.ts'
 import { redact, secretsIn } from '../core/redact.ts'
 import { ContextView, Meter } from '../core/scope.ts'
-import { isRecord, mapDeep, mapValues, type Properties } from '../core/values.ts'
+import { isRecord, type Properties } from '../core/values.ts'
 import { PageVariables } from './page/page-variables.ts'
 import { fingerprint } from './plan/fingerprint.ts'
 import type { Plan } from './plan/plan.ts'
 import { interleave, runFills } from './plan/sequence.ts'
+import { type ResolvedPage, toResolved } from './resolved.ts'
 import type { Visitor } from './visitor.ts'
-
-/** A resolved block, as the JSON format gives it. */
-export interface ResolvedBlock {
-  type: string
-  id?: string
-  properties: Properties
-}
-
-export interface ResolvedPage {
-  title: string
-  blocks: ResolvedBlock[]
-}
 
 /** What hooks find in `context.extra`. Only blocks that make their page private get the `request`. */
 export interface Extra extends Properties {
@@ -41,8 +32,11 @@ export class PageRender implements Render {
   readonly scope: Scope
   constants: Render['constants']
   onBlock: Render['onBlock']
-  /** The blocks that were left out, and why. A render with any must not be cached. */
+  /** The blocks that were left out or fell back, and why. A render with any must not be cached. */
   readonly failures = new Map<Block, string>()
+  /** Set it to leave slow blocks at their first results, in `slots`, instead of waiting for them. */
+  defers = false
+  readonly slots: Pending[] = []
   readonly #variables: PageVariables
   readonly #extra: Extra
   #bare: Context | undefined
@@ -84,27 +78,34 @@ export class PageRender implements Render {
     return this.#bare
   }
 
-  onFailure(block: Block, error: unknown): void {
+  settle(pending: Pending): MaybePromise<Built> {
+    if (!this.defers) return this.finish(pending)
+    const slot = this.slots.push(pending) - 1
+    const { initial } = pending
+    const result = { ...initial.result }
+    const built = { ...initial, result, slot, html: `<div id="eb-slot-${slot}" class="eb-slot">${initial.html}</div>` }
+    builtByResult.set(result, built)
+    return built
+  }
+
+  /** Runs a slow block to its end. If it fails, that is logged and its first result stands. */
+  finish(pending: Pending, onUpdate?: (update: Update) => void): Promise<Built> {
+    return pending.run(onUpdate).catch((error: unknown) => {
+      const hasLeft = error instanceof Error && error.name === 'AbortError'
+      if (!hasLeft) this.onFailure(pending.initial.block, error, 'A stream failed, so its block shows its fallback')
+      return pending.initial
+    })
+  }
+
+  onFailure(block: Block, error: unknown, message = 'A block failed and was left out'): void {
     if (this.failures.has(block)) return
     const { env } = this.#extra
     const reason = redact(messageOf(error), secretsIn(isRecord(env) ? env : undefined))
     this.failures.set(block, reason)
-    createLogger(`block.${block.type}`).error('A block failed and was left out', {
+    createLogger(`block.${block.type}`).error(message, {
       route: this.plan.page.route,
       path: formatPath(block.parts.path),
       error: redact(reason, this.#variables.personalValues()),
     })
   }
-}
-
-function toResolved({ block, result }: Built): ResolvedBlock {
-  const properties = mapValues(result, (field) => mapDeep(field, resolveNested))
-  return { type: block.type, id: block.parts.id, properties }
-}
-
-function resolveNested(value: unknown): unknown {
-  if (value instanceof Set) return mapDeep([...value], resolveNested)
-  if (value instanceof Map) return mapDeep(Object.fromEntries(value), resolveNested)
-  const built = builtFrom(value)
-  return built && toResolved(built)
 }

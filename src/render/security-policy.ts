@@ -30,3 +30,8 @@ async function hashSource(content: string): Promise<string> {
   const hash = await sha256(content.replace(/\r\n?/g, '\n'))
   return `'sha256-${btoa(String.fromCharCode(...hash))}'`
 }
+
+/** The policy of one streamed response, whose scripts carry the nonce. */
+export function withNonce(policy: string, nonce: string): string {
+  return policy.replace(/script-src( 'none')?/, `script-src 'nonce-${nonce}'`)
+}

@@ -15,7 +15,7 @@ img,svg{max-width:100%;height:auto}pre,.eb-table{overflow:auto}
 table{width:100%;border-collapse:collapse}caption{text-align:start;font-weight:600;padding:.5rem 0}
 th,td{padding:.6rem 1rem .6rem 0;border-bottom:1px solid var(--eb-line);text-align:start}
 .eb-center{text-align:center}.eb-right{text-align:right}.eb-muted,figcaption{color:var(--eb-muted)}
-.eb-note{background:var(--eb-tint);border-radius:var(--eb-radius);padding:.75rem 1.1rem}
+.eb-lines{white-space:pre-wrap}.eb-note{background:var(--eb-tint);border-radius:var(--eb-radius);padding:.75rem 1.1rem}
 .eb-nav,.eb-nav ul{display:flex;flex-wrap:wrap;align-items:center;gap:.5rem 1.4rem;margin:0;padding:0;list-style:none}
 .eb-nav{justify-content:space-between;padding:1.25rem 0}.eb-nav a{color:inherit;text-decoration:none}
 .eb-nav a:hover{text-decoration:underline}.eb-nav>a{font:700 1.35rem var(--eb-heading-font)}

@@ -1,12 +1,41 @@
+import { createLogger } from '../core/log.ts'
 import type { SiteStore } from './site/site-store.ts'
+import type { TokenBudget } from './text/budget.ts'
+import type { TextGenerator } from './text/generator.ts'
 
 /** The bindings that the stores need. */
 export interface StoreEnv {
   SITE: KVNamespace
   STORE: DurableObjectNamespace<SiteStore>
+  GENERATOR: DurableObjectNamespace<TextGenerator>
+  BUDGET: DurableObjectNamespace<TokenBudget>
+  /** The site's model, as `provider/name`. Without one, pages show their fallbacks. */
+  EDGEBLOCKS_MODEL?: string
+  EDGEBLOCKS_API_BASE?: string
+  /** The tokens that pages may spend in a UTC day. */
+  EDGEBLOCKS_DAILY_TOKENS?: string | number
+  /** The model calls that one visitor may cause in a minute. */
+  EDGEBLOCKS_VISITOR_CALLS?: string | number
 }
 
 /** The one object that is the record of the site. */
 export function siteStore(env: StoreEnv): DurableObjectStub<SiteStore> {
   return env.STORE.getByName('site')
+}
+
+export function tokenBudget(env: StoreEnv): DurableObjectStub<TokenBudget> {
+  return env.BUDGET.getByName('site')
+}
+
+/** A setting that caps spending. One that cannot be read allows nothing, since it may have meant less than the default. */
+export function numberSetting(
+  env: StoreEnv,
+  name: 'EDGEBLOCKS_DAILY_TOKENS' | 'EDGEBLOCKS_VISITOR_CALLS',
+  fallback: number,
+): number {
+  const text = String(env[name] ?? '').replace(/[\s_,]/g, '')
+  if (text === '') return fallback
+  if (Number(text) >= 0) return Number(text)
+  createLogger('llm').error(`${name} is not a number, so no model is called`)
+  return 0
 }

@@ -2,6 +2,7 @@
 export const KEYS = {
   page: (route: string): string => `page:${route}`,
   partial: (name: string): string => `partial:${name}`,
+  text: (hash: string): string => `text:${hash}`,
   /** The routes that a path cannot be looked up by: patterns, and the literal routes that they would hide. */
   routes: 'routes',
 }

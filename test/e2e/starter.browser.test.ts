@@ -24,10 +24,19 @@ test.each([
   [1280, 'dark'],
 ])('at %i px, %s: nothing overflows, breaks the policy or fails axe', async (width, colorScheme) => {
   const page = await open({ viewport: { width, height: 800 }, colorScheme })
-  for (const path of ['/?name=Ada', '/shop/oolong', '/for-you', '/nowhere']) {
+  for (const path of ['/?name=Ada', '/shop/oolong', '/for-you', '/ask', '/nowhere']) {
     await page.goto(dev.url + path)
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width)
     expect(page.problems).toEqual([])
     expect(await seriousViolations(page)).toEqual([])
   }
+})
+
+test('with no model set, echo stands in, and the terminal and the page say so', async () => {
+  const page = await open()
+  await page.goto(`${dev.url}/ask?mood=cosy`)
+  expect(await page.innerText('main')).toMatch(
+    /Recommend one tea to someone who wants to feel cosy.*No model is set.*EDGEBLOCKS_MODEL/s,
+  )
+  expect(dev.output).toContain('No model is set')
 })

@@ -44,6 +44,13 @@ export function productWorker(name, script, settings = {}) {
   })
 }
 
+/** Another isolate of a product Worker, on the same storage. */
+export function secondIsolate(name, first) {
+  const shared = (bindings) =>
+    Object.fromEntries(Object.entries(bindings).map(([key, binding]) => [key, { ...binding, scriptName: first.name }]))
+  return { ...first, name, durableObjects: shared(first.durableObjects), workflows: shared(first.workflows) }
+}
+
 /** Starts one workerd process. Each Worker is an isolate with a socket of its own, and no proxy before it. */
 export async function startWorkerd(workers, options = {}) {
   const direct = workers.map((worker) => ({ ...worker, unsafeDirectSockets: [{ host: '127.0.0.1', port: 0 }] }))

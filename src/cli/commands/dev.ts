@@ -1,12 +1,16 @@
 import { randomBytes } from 'node:crypto'
 import { Command } from '@commander-js/extra-typings'
+import { ECHO, isEcho } from '../../providers/echo.ts'
 import { AdminClient } from '../admin-client.ts'
-import { startLocalWorker } from '../dev/local-worker.ts'
+import { configuredModel, startLocalWorker } from '../dev/local-worker.ts'
 import { Publisher } from '../dev/publisher.ts'
 import { readSettings } from '../dev/settings.ts'
 import { siteOption, wholeNumber } from '../options.ts'
-import { print } from '../output.ts'
+import { print, report } from '../output.ts'
 import { readSite } from '../site/read-site.ts'
+
+const ECHO_NOTICE = `No model is set, so the stand-in "echo" streams each prompt back.
+For a real one, put EDGEBLOCKS_MODEL=provider/name and its key (such as OPENAI_API_KEY) in .dev.vars.`
 
 export const dev = new Command('dev')
   .description('Run the Worker on this machine, and publish the site folder to it on every save')
@@ -18,13 +22,19 @@ export const dev = new Command('dev')
     await readSite(site)
     const settings = readSettings()
     const token = settings.EDGEBLOCKS_TOKEN ?? randomBytes(24).toString('base64url')
-    const worker = await startLocalWorker(port, state, { ...settings, EDGEBLOCKS_TOKEN: token })
+    const model = settings.EDGEBLOCKS_MODEL ?? (await configuredModel()) ?? ECHO
+    const worker = await startLocalWorker(port, state, {
+      ...settings,
+      EDGEBLOCKS_MODEL: model,
+      EDGEBLOCKS_TOKEN: token,
+    })
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
       process.once(signal, () => worker.stop().finally(() => process.exit()))
     }
     const publisher = new Publisher(site, new AdminClient(worker.url, token))
     await publisher.start()
     worker.onReload(() => publisher.publishSoon())
+    if (isEcho(model)) report(ECHO_NOTICE)
     if (!settings.EDGEBLOCKS_TOKEN) print(`Admin token for this run: ${token}`)
     print(`Ready on ${worker.url}`)
   })

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { resolve } from 'node:path'
-import { mapValues } from '../../core/values.ts'
+import { mapValues, textAt } from '../../core/values.ts'
 import { UserError } from '../output.ts'
 
 const HOST = '127.0.0.1'
@@ -21,16 +21,13 @@ export async function startLocalWorker(
   state: string,
   settings: Record<string, string>,
 ): Promise<LocalWorker> {
-  const config = CONFIGS.find((name) => existsSync(name))
-  if (!config)
-    throw new UserError('There is no wrangler.toml here. Run this in a project, or make one with "edgeblocks init"')
   await requireFreePort(port)
   // Local work needs no account, so nothing is sent to Cloudflare or fetched from it unless asked for.
   process.env.WRANGLER_SEND_METRICS ??= 'false'
   process.env.CLOUDFLARE_CF_FETCH_ENABLED ??= 'false'
   const { unstable_startWorker } = await import('wrangler')
   const worker = await unstable_startWorker({
-    config: resolve(config),
+    config: findConfig(),
     bindings: mapValues(settings, (value) => ({ type: 'secret_text' as const, value })),
     dev: { server: { hostname: HOST, port }, persist: resolve(state), inspector: false, logLevel: 'warn', watch: true },
   })
@@ -46,6 +43,19 @@ export async function startLocalWorker(
     onReload: (listener) => worker.raw.on('reloadComplete', listener),
     stop: () => worker.dispose(),
   }
+}
+
+/** The model among the `vars` of the wrangler configuration. */
+export async function configuredModel(): Promise<string | undefined> {
+  const { unstable_readConfig } = await import('wrangler')
+  return textAt(unstable_readConfig({ config: findConfig() }), 'vars', 'EDGEBLOCKS_MODEL') || undefined
+}
+
+function findConfig(): string {
+  const config = CONFIGS.find((name) => existsSync(name))
+  if (!config)
+    throw new UserError('There is no wrangler.toml here. Run this in a project, or make one with "edgeblocks init"')
+  return resolve(config)
 }
 
 async function requireFreePort(port: number): Promise<void> {

@@ -1,11 +1,14 @@
 import type { Condition } from '../conditions/condition.ts'
 import { Context } from '../context.ts'
 import type { Path } from '../errors.ts'
+import { createLogger } from '../log.ts'
 import { templateVars } from '../placeholders/parse.ts'
 import { ContextView, Meter } from '../scope.ts'
 import type { Properties } from '../values.ts'
+import type { Built } from './built.ts'
 import type { BlockDefinition, PropertiesSchema } from './definition.ts'
 import { evaluate } from './evaluate.ts'
+import type { Pending } from './pending.ts'
 import { type Bindings, Scope } from './render.ts'
 import type { Value, Variable } from './value.ts'
 
@@ -18,6 +21,8 @@ export interface BlockParts {
   properties: Value
   /** The parts of `properties` that are only known at build time. */
   variables: Variable[]
+  /** Those among them that reach a model; absent for a block that calls none. */
+  prompted: Variable[] | undefined
   binds: Bindings
 }
 
@@ -45,7 +50,7 @@ export class Block {
   constructor(parts: BlockParts) {
     this.parts = parts
     this.type = parts.definition.type
-    this.volatile = !parts.definition.declared
+    this.volatile = !parts.definition.declared || Boolean(parts.definition.stream)
     this.#read(parts.definition.declared ?? [])
     for (const variable of parts.variables) this.#include(variable)
     this.contentVars = parts.when ? new Set(this.vars) : this.vars
@@ -62,6 +67,7 @@ export class Block {
       {
         meter: new Meter(),
         markup: false,
+        settle: (pending) => pending.run().catch((error: unknown) => keepInitial(pending, error)),
         contextFor: (_block, at) => (at === scope ? context : new ContextView(at, undefined, context.extra)),
       },
     )
@@ -113,4 +119,11 @@ export function allBlocks(roots: readonly Block[]): Set<Block> {
     for (const variable of block.parts.variables) for (const child of blocksIn(variable)) found.add(child)
   }
   return found
+}
+
+function keepInitial({ initial }: Pending, error: unknown): Built {
+  createLogger(`block.${initial.block.type}`).warn('A stream failed, so its block keeps its first result', {
+    error: error instanceof Error ? error.name : 'unknown',
+  })
+  return initial
 }

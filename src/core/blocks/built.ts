@@ -6,6 +6,8 @@ export interface Built {
   block: Block
   result: Properties
   html: string
+  /** Set if more is to be streamed into it. */
+  slot?: number
 }
 
 /** Results are known by identity, so no data can pass for one, and hooks still get plain objects. */

@@ -28,10 +28,10 @@ export function defineBlock<
     },
 ): BlockFactory
 export function defineBlock(options: Omit<BlockDefinition, 'kind' | 'declared'>): BlockFactory {
-  const { type, reads, prepare, expand, html } = options
+  const { type, reads, prepare, expand, stream, html } = options
   if (typeof type !== 'string' || type === '') throw new ValidationError('A block needs a type')
   if (prepare && expand) throw new ValidationError(`The block "${type}" has both prepare and expand`)
-  const readsAnything = !reads && Boolean(prepare || expand || (html && html.length > 1))
+  const readsAnything = !reads && Boolean(prepare || expand || stream || (html && html.length > 1))
   const declared = readsAnything ? undefined : new Set(reads?.map((name) => name.toUpperCase()))
   const definition: BlockDefinition = { ...options, kind: 'block', declared }
   register(definition, options.replace)

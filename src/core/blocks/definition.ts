@@ -20,12 +20,24 @@ export interface Described {
   replace?: boolean
 }
 
+/** Text to add to `content`, whose first value it replaces; or fields to set. */
+export type Update<TResult = Properties> = string | Partial<TResult>
+
 /** The hooks of a block, from its validated input through what `prepare` makes of it to its result. */
 export interface BlockHooks<TInput = Properties, TPrepared = Properties, TResult = Properties> {
   /** Adds or reshapes fields, after placeholders and nested blocks are resolved. */
   prepare?(input: TInput, context: Context): MaybePromise<TPrepared>
   /** The block's markup. Without it, the markup is that of its nested blocks. */
   html?(result: TResult, context: Context): Html | string
+  /**
+   * For a block that is slow. The page is sent with its result as it stands, and each update then changes it in place.
+   * If the stream fails, the first result comes back. Write it as an async generator, so that nothing
+   * starts for a HEAD request. It may return nothing if the result is already final.
+   */
+  stream?(
+    block: { input: TInput; result: TResult; signal: AbortSignal },
+    context: Context,
+  ): AsyncIterable<Update<TResult>> | undefined
   /** Instead of `prepare`: chooses the branches to build, whose results become `children`. */
   expand?(input: TInput, context: Context): { children: Branch[] } & Properties
   /** The names that `expand` gives values to, from the properties as the author wrote them. */

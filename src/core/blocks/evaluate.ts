@@ -6,6 +6,7 @@ import { toQuietFaults } from '../schema.ts'
 import { isPlainObject, isRecord, type Properties } from '../values.ts'
 import type { Block } from './block.ts'
 import { type Built, builtByResult, builtFrom } from './built.ts'
+import { Pending, StreamStart } from './pending.ts'
 import type { Scope } from './render.ts'
 import { ABSENT, assemble, resolvePlain, type Variable } from './value.ts'
 
@@ -76,13 +77,27 @@ export function check(block: Block, side: 'input' | 'output', value: unknown): P
 
 /** Builds a block whatever its `when` says, and throws if it fails. */
 export function build(block: Block, scope: Scope): MaybePromise<Built> {
-  const prepared = after(resolveInput(block, scope), (input) => prepare(block, input, scope))
-  return after(prepared, (fields) => {
-    const result = block.parts.definition.output ? check(block, 'output', fields) : fields
-    const built: Built = { block, result, html: scope.render.markup ? draw(block, result, scope) : '' }
-    builtByResult.set(result, built)
-    return built
-  })
+  return after(resolveInput(block, scope), (input) =>
+    after(prepare(block, input, scope), (fields) => {
+      const built = finish(block, fields, scope)
+      return block.parts.definition.stream ? startStream(built, input, scope) : built
+    }),
+  )
+}
+
+function finish(block: Block, fields: Properties, scope: Scope): Built {
+  const result = block.parts.definition.output ? check(block, 'output', fields) : fields
+  const built: Built = { block, result, html: scope.render.markup ? draw(block, result, scope) : '' }
+  builtByResult.set(result, built)
+  return built
+}
+
+function startStream(built: Built, input: Properties, scope: Scope): MaybePromise<Built> {
+  const { block, result } = built
+  const start = new StreamStart(input, result)
+  const updates = block.parts.definition.stream?.(start, scope.render.contextFor(block, scope))
+  if (!updates) return built
+  return scope.render.settle(new Pending(built, updates, start.controller, (fields) => finish(block, fields, scope)))
 }
 
 function prepare(block: Block, input: Properties, scope: Scope): MaybePromise<Properties> {

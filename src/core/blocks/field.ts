@@ -3,7 +3,19 @@ import { isSafeUrl } from '../html/escape.ts'
 import type { Properties } from '../values.ts'
 import { Branch } from './branch.ts'
 
-export type FieldKind = 'text' | 'markdown' | 'url' | 'fixed' | 'blocks' | 'branch' | 'partial' | 'condition'
+export const FIELD_KINDS = [
+  'text',
+  'markdown',
+  'url',
+  'fixed',
+  'prompt',
+  'blocks',
+  'branch',
+  'partial',
+  'condition',
+] as const
+
+export type FieldKind = (typeof FIELD_KINDS)[number]
 
 type Field<TSchema> = TSchema & { readonly field: FieldKind }
 
@@ -29,6 +41,8 @@ export const field = {
   url: (): Field<typeof safeUrl> => mark('url', safeUrl),
   /** A value that the author must write out: a placeholder in its place is refused. */
   fixed: <TSchema extends v.GenericSchema>(schema: TSchema): Field<TSchema> => mark('fixed', schema),
+  /** A value that is sent to a model. `check` warns if a visitor's free text can reach it. */
+  prompt: <TSchema extends v.GenericSchema>(schema: TSchema): Field<TSchema> => mark('prompt', schema),
   /** Nested blocks that `html` only prints. Hooks get a list of their results. */
   blocks: (): Field<typeof nested> => mark('blocks', nested),
   /** Nested blocks that are built only if `expand` returns them. */

@@ -20,6 +20,8 @@ export class PropertyParser {
   readonly variables: Variable[] = []
   /** The faults of this block alone: a fault in a nested block does not take its parent with it. */
   readonly faults: Fault[] = []
+  /** The variables in `prompt` fields, if there is such a field. */
+  prompted: Variable[] | undefined
   readonly #tree: Tree
 
   constructor(tree: Tree) {
@@ -37,6 +39,13 @@ export class PropertyParser {
   }
 
   #value(source: unknown, shape: Shape, path: Path, outerInspected: boolean): Value {
+    const first = this.variables.length
+    const value = this.#parse(source, shape, path, outerInspected)
+    if (shape.field === 'prompt') this.prompted = [...(this.prompted ?? []), ...this.variables.slice(first)]
+    return value
+  }
+
+  #parse(source: unknown, shape: Shape, path: Path, outerInspected: boolean): Value {
     const inspected = outerInspected || shape.inspected
     const special = source === undefined ? undefined : this.#field(source, shape, path, inspected)
     if (special) return this.#vary(special)

@@ -1,8 +1,10 @@
 import type { Context } from '../context.ts'
+import type { MaybePromise } from '../maybe-async.ts'
 import type { ListedVariables, Meter } from '../scope.ts'
 import type { Properties } from '../values.ts'
 import type { Block } from './block.ts'
 import type { Built } from './built.ts'
+import type { Pending } from './pending.ts'
 
 /** The names that a block binds, as its hook wrote them and in upper case. */
 export interface Bindings {
@@ -16,6 +18,8 @@ export interface Render {
   /** Whether to run the `html` hooks. */
   markup: boolean
   contextFor(block: Block, scope: Scope): Context
+  /** Decides what becomes of a block with more to come: it may wait for it, or send it later. */
+  settle(pending: Pending): MaybePromise<Built>
   /** Blocks that were built ahead of time. */
   constants?: ReadonlyMap<Block, Built>
   /** Told of a block that failed, which is then left out. Without it, the failure is thrown. */

@@ -1,5 +1,5 @@
 import { isRecord, own, type Properties } from '../values.ts'
-import type { FieldKind } from './field.ts'
+import { FIELD_KINDS, type FieldKind } from './field.ts'
 
 /** What a valibot schema says about one place in a block's properties. */
 export interface Shape {
@@ -13,7 +13,6 @@ export interface Shape {
   at(key: string | number): Shape
 }
 
-const KINDS: FieldKind[] = ['text', 'markdown', 'url', 'fixed', 'blocks', 'branch', 'partial', 'condition']
 const NO_SCHEMA: Shape = { field: undefined, wants: 'text', inspected: false, keys: undefined, at: () => NO_SCHEMA }
 const ANYTHING: Shape = { ...NO_SCHEMA, wants: 'either', at: () => ANYTHING }
 
@@ -30,7 +29,7 @@ function describe(schema: Properties): Shape {
   const base = describeType(schema)
   return {
     ...base,
-    field: KINDS.find((kind) => kind === schema.field) ?? base.field,
+    field: FIELD_KINDS.find((kind) => kind === schema.field) ?? base.field,
     inspected: base.inspected || isInspected(schema),
   }
 }

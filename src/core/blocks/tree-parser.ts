@@ -100,6 +100,7 @@ export class TreeParser implements Tree {
       when: when === undefined ? undefined : compileCondition(when, [...path, 'when'], faults),
       properties: value,
       variables: parser.variables,
+      prompted: parser.prompted,
       binds: { written, names: written.map((name) => name.toUpperCase()) },
     })
   }

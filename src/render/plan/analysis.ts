@@ -10,6 +10,8 @@ export interface Analysis {
   variables: PageVariable[]
   /** Whether some block has not declared what it reads. */
   opaque: boolean
+  /** Whether some block has a `stream` hook. */
+  streams: boolean
   /** Whether it may read the claims of a token. */
   readsClaims: boolean
   /** The instants at which the page changes by itself; `'always'` if it shows the time. */
@@ -29,8 +31,10 @@ export function analyse(page: Page): Analysis {
   const variables = [...names].sort().map((name) => findVariable(page, name))
   const constant = new Set(variables.filter((variable) => variable.constant).map(({ name }) => name))
   let opaque = false
+  let streams = false
   for (const { parts } of blocks) {
     for (const name of parts.binds.names) constant.delete(name)
+    streams ||= Boolean(parts.definition.stream)
     opaque ||= !parts.definition.declared
   }
   const reachable = opaque ? [...page.context.values()] : variables
@@ -40,7 +44,9 @@ export function analyse(page: Page): Analysis {
     variables,
     opaque,
     readsClaims: reachable.some(({ sources }) => sources.some(({ kind }) => kind === 'jwt')),
-    clock: readsClock ? clockOf([...blocks], inHead) : [],
+    streams,
+    // Streamed content changes when it likes.
+    clock: streams ? 'always' : readsClock ? clockOf([...blocks], inHead) : [],
     areConstant(wanted) {
       for (const name of wanted) if (!constant.has(name)) return false
       return true

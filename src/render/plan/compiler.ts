@@ -66,7 +66,8 @@ export class Compiler {
   #choice(block: Block): Piece[] | undefined {
     const { definition, variables } = block.parts
     const buildsNested = variables.some(({ kind }) => kind === 'block' || kind === 'blocks')
-    if (!definition.expand || definition.html || definition.output || buildsNested) return undefined
+    if (!definition.expand || definition.html || definition.stream || definition.output || buildsNested)
+      return undefined
     const run = (scope: Scope): MaybePromise<string> => {
       const chosen = after(resolveInput(block, scope), (input) => expand(block, input, scope)[1])
       const markups = after(chosen, (branches) => mapAll(branches, (branch) => this.#runBranch(branch)))
@@ -98,7 +99,7 @@ export class Compiler {
   #skeleton(block: Block): Piece[] | undefined {
     const { definition, properties, variables } = block.parts
     const { html, prepare, output, declared } = definition
-    if (!html || prepare || definition.expand || output || declared?.size !== 0) return undefined
+    if (!html || prepare || definition.expand || definition.stream || output || declared?.size !== 0) return undefined
     if (!variables.every((variable) => isPrinted(variable) || this.#isFixed(variable))) return undefined
     const markers = this.#markers
     const standIn = (variable: Variable): unknown => {

@@ -50,6 +50,7 @@ export async function compilePlan(page: Page, options: PlanOptions = {}): Promis
   const ahead = new Scope(new PageVariables(page, [], options.previewFor ?? standInVisitor()), {
     meter: spent,
     markup: true,
+    settle: ({ initial }) => initial,
     contextFor: (block, scope) => new ContextView(scope, block.parts.definition.declared, options.extra ?? {}),
   })
   const { built, faults } = await buildConstants(page.blocks, analysis, ahead)

@@ -5,6 +5,7 @@ import { after, type MaybePromise } from '../../core/maybe-async.ts'
 import { literalRoute, NOT_FOUND_ROUTE, type RouteMatch, Router, splitPath } from '../../render/page/route.ts'
 import type { PlanOptions } from '../../render/plan/plan.ts'
 import { KEYS, nameInKey, ROUTES_FORMAT } from '../keys.ts'
+import { createTextCache } from '../text/site-texts.ts'
 import { type Access, KeyCache, type Parsed } from './key-cache.ts'
 import { SiteReader } from './site-reader.ts'
 import { openStoredPage, type StoredPage } from './stored-page.ts'
@@ -21,6 +22,7 @@ const RoutesSchema = v.object({ format: v.optional(v.literal(ROUTES_FORMAT)), ro
 /** The site as one isolate sees it. A cold view reads the routes and one page; a warm one reads nothing. */
 export class SiteCache {
   readonly reader = new SiteReader()
+  readonly texts = createTextCache()
   readonly #routes = new KeyCache(this.reader, 8 * MIB, parseRoutes)
   readonly #pages: KeyCache<StoredPage>
 

@@ -2,6 +2,7 @@ import { Hono } from 'hono'
 import * as v from 'valibot'
 import { catalogue } from '../../core/json-schema.ts'
 import { PageSchema } from '../../render/page/page.ts'
+import { tokenBudget } from '../../store/env.ts'
 import type { SiteCache } from '../../store/read/site-cache.ts'
 import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
@@ -17,7 +18,13 @@ export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<{ 
   const operations: Operation[] = [
     ...documentOperations('pages', PageSchema, site.reader),
     ...documentOperations('partials', v.pick(PageSchema, ['format', 'description', 'blocks']), site.reader),
-    previewOperation(options),
+    previewOperation(site, options),
+    {
+      method: 'get',
+      path: '/usage',
+      summary: 'Get the tokens that pages have used today, and the budget',
+      handle: async (c) => c.json({ ...(await tokenBudget(c.env).today()), model: c.env.EDGEBLOCKS_MODEL || null }),
+    },
     {
       method: 'get',
       path: '/blocks',

@@ -7,6 +7,8 @@ import { parsePage } from '../../render/page/page.ts'
 import { PageRender } from '../../render/render.ts'
 import { standInVisitor } from '../../render/visitor.ts'
 import { siteStore } from '../../store/env.ts'
+import type { SiteCache } from '../../store/read/site-cache.ts'
+import { SiteTexts } from '../../store/text/site-texts.ts'
 import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
 import { chooseFormat } from '../pages/format.ts'
@@ -21,18 +23,26 @@ const PreviewSchema = v.strictObject({
   /** The variant to show, by experiment key. */
   variants: v.optional(v.record(v.string(), v.string())),
   explain: v.optional(v.boolean()),
+  /** Calls the models, and waits for them. Without it, their blocks show their fallbacks. */
+  generate: v.optional(v.boolean()),
 })
 
-export function previewOperation(options: WorkerOptions): Operation {
+export function previewOperation(site: SiteCache, options: WorkerOptions): Operation {
   return {
     method: 'post',
     path: '/render',
     summary: 'Render a page without storing it',
     body: PreviewSchema,
     async handle(c) {
-      const { page, vars, variants, explain: traced } = await readValid(c.req.raw, PreviewSchema)
+      const { page, vars, variants, explain: traced, generate } = await readValid(c.req.raw, PreviewSchema)
       const visitor = standInVisitor(vars)
-      const extra = { env: c.env, variants }
+      const access = {
+        env: c.env,
+        request: c.req.raw,
+        time: Date.now(),
+        waitUntil: (work: Promise<unknown>) => c.executionCtx.waitUntil(work),
+      }
+      const extra = { env: c.env, variants, texts: generate ? new SiteTexts(site.texts, access) : undefined }
       const stored = await fetchPartials(page, c.env)
       const partials = partialsFrom((name) => stored.get(name))
       const { plan, faults } = await checkPage(page, { ...options, partials, previewFor: visitor, extra, traced })
@@ -43,7 +53,7 @@ export function previewOperation(options: WorkerOptions): Operation {
       const format = chooseFormat(c.req.header('accept') ?? null, c.req.query('_format'))
       const body = format === 'html' ? (await render.html()).body : toJson(await render.tree())
       return c.body(body, 200, {
-        'content-type': CONTENT_TYPES[format],
+        'content-type': CONTENT_TYPES[format === 'html' ? 'html' : 'json'],
         'content-security-policy': plan.securityPolicy,
       })
     },

@@ -1,10 +1,11 @@
 import { parseAccept } from 'hono/utils/accept'
 
-export type Format = 'html' | 'json'
+export type Format = 'html' | 'json' | 'events'
 
 const FORMATS: [type: string, format: Format][] = [
   ['text/html', 'html'],
   ['application/json', 'json'],
+  ['text/event-stream', 'events'],
 ]
 
 /** `?_format=` wins; then the client's preference, with HTML for a tie. */
@@ -12,7 +13,7 @@ export function chooseFormat(accept: string | null, override: string | undefined
   const named = override && FORMATS.find(([, format]) => format === override)
   if (named) return named[1]
   // Browsers never ask for anything else, and need no parsing.
-  if (!accept || !/json/i.test(accept)) return 'html'
+  if (!accept || !/json|event-stream/i.test(accept)) return 'html'
   const ranges = parseAccept(accept.slice(0, 500).toLowerCase())
   const weight = (type: string): number => ranges.find((range) => range.type === type)?.q ?? 0
   return FORMATS.reduce((best, next) => (weight(next[0]) > weight(best[0]) ? next : best))[1]

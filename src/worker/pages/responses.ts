@@ -1,6 +1,6 @@
 import { NO_STORE } from '../../render/plan/caching.ts'
 
-export const CONTENT_TYPES = { html: 'text/html; charset=utf-8', json: 'application/json' }
+export const CONTENT_TYPES = { html: 'text/html; charset=utf-8', json: 'application/json', events: 'text/event-stream' }
 
 /** An answer that is no page. Plain text, so that nothing in it can be taken for markup. */
 export function plainResponse(status: number, message: string, headers: Record<string, string> = {}): Response {

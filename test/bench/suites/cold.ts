@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib'
-import { bundle, get, plainWorker, startWorkerd } from '../harness.ts'
+import { bundle, get, plainWorker, startWorkerd } from '../../support/workerd.ts'
 import { median, timed } from '../measure.ts'
 
 const ISOLATES = 15
@@ -11,7 +11,7 @@ const LOADER = `export default { async fetch(request) {
 
 /** The first render in a new isolate, and what comes before it. */
 export default async function cold(report) {
-  const product = await bundle('test/bench/workers/product.ts')
+  const product = await bundle('test/support/product.ts')
   const scripts = {
     plan: await bundle('test/bench/workers/plan.ts'),
     unprepared: await bundle('test/bench/workers/plan.ts', { warmUp: false }),

@@ -1,12 +1,12 @@
+import { admin, bundle, get, heapUsed, productWorker, startWorkerd } from '../../support/workerd.ts'
 import { pageOf } from '../content.ts'
-import { admin, bundle, get, heapUsed, productWorker, startWorkerd } from '../harness.ts'
 import { interleaved, requestsPerSecond } from '../measure.ts'
 
 const PAGES = 10_000
 
 /** A site of 10,000 pages, one in ten with a route pattern, against a site of one. */
 export default async function manyPages(report) {
-  const script = await bundle('test/bench/workers/product.ts')
+  const script = await bundle('test/support/product.ts')
   await using workerd = await startWorkerd([productWorker('one', script), productWorker('many', script)], {
     inspectorPort: 0,
   })

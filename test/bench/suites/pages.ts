@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { parse } from 'parse5'
+import { admin, bundle, get, plainWorker, productWorker, startWorkerd } from '../../support/workerd.ts'
 import { pageOf, SCENARIOS } from '../content.ts'
-import { admin, bundle, get, plainWorker, productWorker, startWorkerd } from '../harness.ts'
 import { interleaved, requestsPerSecond, timed } from '../measure.ts'
 
 const COMPONENT_RENDERERS = {
@@ -16,7 +16,7 @@ const each = (names, make) => Object.fromEntries(names.map((name) => [name, make
 /** Warm pages: rendering alone, and over HTTP. */
 export default async function pages(report) {
   const entries = { ...COMPONENT_RENDERERS, plan: ['plan.ts'], liquid: ['liquid.ts'], floor: ['floor.ts'] }
-  const workers = [productWorker('edgeblocks', await bundle('test/bench/workers/product.ts'))]
+  const workers = [productWorker('edgeblocks', await bundle('test/support/product.ts'))]
   for (const [name, [file, jsxImportSource]] of Object.entries(entries)) {
     workers.push(plainWorker(name, await bundle(`test/bench/workers/${file}`, { jsxImportSource })))
   }

@@ -1,0 +1,109 @@
+import { type Context, field, type Html, html, renderMarkdown } from 'edgeblocks'
+import { LRUCache } from 'lru-cache'
+import * as v from 'valibot'
+import { LIMITS } from '../../src/core/limits.ts'
+import { after, type MaybePromise } from '../../src/core/maybe-async.ts'
+import { isEcho } from '../../src/providers/echo.ts'
+import { type TextJob, type TextPolicy, TextService } from '../../src/providers/text-service.ts'
+
+const YEAR = 365 * 24 * 3600
+const DEFAULT_CACHE = { ttl: 3600, stale: 24 * 3600 }
+const seconds = (least: number, most: number): v.GenericSchema<number> =>
+  field.fixed(v.pipe(v.number(), v.minValue(least), v.maxValue(most)))
+// A life of its own choosing is meant as written, so it does not inherit the default's stale time.
+const Cache = v.strictObject({
+  ttl: v.optional(seconds(1, YEAR), DEFAULT_CACHE.ttl),
+  stale: v.optional(seconds(0, YEAR), 0),
+})
+
+/** The properties of every block whose text comes from a model. */
+export const MODEL_TEXT = {
+  model: v.optional(field.fixed(v.pipe(v.string(), v.regex(/^(echo|[^/\s]+\/\S+)$/, 'Expected provider/name')))),
+  fallback: v.optional(v.string(), ''),
+  format: v.optional(v.picklist(['text', 'markdown']), 'text'),
+  timeout: v.optional(seconds(0.01, LIMITS.streamSeconds.max), 30),
+  cache: v.optional(field.fixed(v.union([v.boolean(), Cache])), true),
+}
+
+type Input = v.InferOutput<v.ObjectSchema<typeof MODEL_TEXT, undefined>>
+
+/** The result. It leaves the prompt out, because visitors can ask for a page as JSON. */
+export type ModelText = {
+  content: string
+  format: Input['format']
+  source: 'fallback' | 'model' | 'echo'
+}
+
+interface Hooks<TInput> {
+  reads: []
+  prepare(input: TInput, context: Context): MaybePromise<ModelText>
+  stream(
+    block: { input: TInput; result: ModelText; signal: AbortSignal },
+    context: Context,
+  ): AsyncIterable<string | Partial<ModelText>> | undefined
+  html(result: ModelText): Html
+}
+
+const drawn = new LRUCache<string, Html>({
+  maxSize: 1 << 20,
+  sizeCalculation: ({ markup }, key) => markup.length + key.length + 1,
+})
+
+/** The hooks that put a job's text into a page: cached if it can be, streamed if not, and else the fallback. */
+export function modelTextHooks<TInput extends Input>(jobFor: (input: TInput, model: string) => TextJob): Hooks<TInput> {
+  const order = (
+    input: TInput,
+    { extra: { texts } }: Context,
+  ): { texts: TextService; job: TextJob; policy: TextPolicy; source: ModelText['source'] } | undefined => {
+    const model = texts instanceof TextService ? (input.model ?? texts.model) : undefined
+    if (!model || !(texts instanceof TextService)) return undefined
+    const cache = input.cache === true ? DEFAULT_CACHE : input.cache || undefined
+    return {
+      texts,
+      job: jobFor(input, model),
+      policy: { cache, timeout: input.timeout },
+      source: isEcho(model) ? 'echo' : 'model',
+    }
+  }
+  return {
+    reads: [],
+    prepare(input, context) {
+      const { fallback, format } = input
+      const wanted = order(input, context)
+      return after(wanted?.texts.find(wanted.job, wanted.policy), (content) =>
+        wanted && content
+          ? { content, format, source: wanted.source }
+          : { content: fallback, format, source: 'fallback' },
+      )
+    },
+    stream(block, context) {
+      const wanted = block.result.source === 'fallback' ? order(block.input, context) : undefined
+      return wanted && announced(wanted.source, wanted.texts.generate(wanted.job, wanted.policy, block.signal))
+    },
+    html: ({ content, format, source }) =>
+      html`${format === 'markdown' ? markdown(content) : html`<p class="eb-lines">${content}</p>`}${
+        source === 'echo' &&
+        html`<p class="eb-note">No model is set, so the stand-in <code>echo</code> repeats the prompt. For a real one, put <code>EDGEBLOCKS_MODEL=provider/name</code> and its key in <code>.dev.vars</code>.</p>`
+      }`,
+  }
+}
+
+/** Changes the source only with the first piece, so that the fallback is never credited to the model. */
+async function* announced(
+  source: ModelText['source'],
+  pieces: AsyncIterable<string>,
+): AsyncGenerator<string | Partial<ModelText>> {
+  let isFirst = true
+  for await (const piece of pieces) {
+    yield piece
+    if (isFirst) yield { source }
+    isFirst = false
+  }
+}
+
+/** A cached text is drawn for every visitor, and parsing it is most of that work. */
+function markdown(content: string): Html {
+  const markup = drawn.get(content) ?? renderMarkdown(content, { images: false })
+  drawn.set(content, markup)
+  return markup
+}

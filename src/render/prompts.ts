@@ -1,0 +1,48 @@
+import { type Block, blocksIn, printedVars } from '../core/blocks/block.ts'
+import type { Fault } from '../core/errors.ts'
+import { LIMITS, overLimit } from '../core/limits.ts'
+import type { Page } from './page/page.ts'
+import { findVariable } from './page/variables.ts'
+
+/** Refuses a page whose every view would pass the limit. Calls under a condition are counted per request. */
+export function modelCallFaults({ blocks }: Page): Fault[] {
+  const certain = ({ parts, type }: Block): number => {
+    if (parts.when) return 0
+    const below = parts.variables.filter(({ kind }) => kind !== 'branch' || type === 'partial').flatMap(blocksIn)
+    return below.reduce((sum, child) => sum + certain(child), parts.prompted ? 1 : 0)
+  }
+  const calls = blocks.reduce((sum, block) => sum + certain(block), 0)
+  return calls > LIMITS.modelCalls.max ? [{ path: ['blocks'], message: overLimit('modelCalls') }] : []
+}
+
+/** Warns of each visitor's free text that can reach a prompt, directly or through a loop or a partial. */
+export function promptWarnings(page: Page): Fault[] {
+  const reaching = new Map<Block, Map<string, Block>>()
+  // The names, as the place around a block knows them, that reach some prompt in or below it.
+  const namesFor = (block: Block): Map<string, Block> => {
+    const known = reaching.get(block)
+    if (known) return known
+    const { prompted = [], variables, binds } = block.parts
+    const names = new Map(prompted.flatMap(printedVars).map((name) => [name, block]))
+    for (const [name, user] of variables.flatMap(blocksIn).flatMap((child) => [...namesFor(child)])) {
+      for (const outer of binds.names.includes(name) ? variables.flatMap(printedVars) : [name]) names.set(outer, user)
+    }
+    reaching.set(block, names)
+    return names
+  }
+  return page.blocks
+    .flatMap((block) => [...namesFor(block)])
+    .filter(([name]) => isFreeText(page, name))
+    .map(([name, { parts }]) => ({
+      path: parts.path,
+      message: `"${name.toLowerCase()}" is free text from the visitor and reaches a prompt. That defeats the cache and invites prompt injection. Limit it with "oneOf"`,
+    }))
+}
+
+function isFreeText(page: Page, name: string): boolean {
+  const rule = page.context.get(name)
+  if (rule?.oneOf || rule?.type === 'number' || rule?.type === 'boolean') return false
+  return findVariable(page, name).sources.some(
+    (source) => source.kind !== 'builtin' || source.name === 'PATH' || source.name === 'VISITOR',
+  )
+}

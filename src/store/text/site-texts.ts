@@ -1,0 +1,140 @@
+import { LRUCache } from 'lru-cache'
+import * as v from 'valibot'
+import { digest } from '../../core/digest.ts'
+import { messageOf } from '../../core/errors.ts'
+import { enforce, LIMITS } from '../../core/limits.ts'
+import { createLogger } from '../../core/log.ts'
+import type { MaybePromise } from '../../core/maybe-async.ts'
+import { SECOND, within } from '../../core/time.ts'
+import { type TextJob, type TextPolicy, TextService } from '../../providers/text-service.ts'
+import { KEYS } from '../keys.ts'
+import type { Access } from '../read/key-cache.ts'
+import { LineSchema } from './generator.ts'
+import { freshness, type StoredText, StoredTextSchema, TEXT_FORMAT } from './stored-text.ts'
+import { visitorKey } from './visitor-key.ts'
+
+type Kept = StoredText & { refreshedAt?: number }
+
+/** An isolate's copies of texts, by job. */
+export type TextCache = LRUCache<string, Kept>
+
+// Past this, the page goes out with its fallback, and the generator supplies the cached text.
+const LOOKUP_PATIENCE = 250
+const REFRESH_GAP = 5 * SECOND
+
+const log = createLogger('llm')
+
+export function createTextCache(): TextCache {
+  return new LRUCache({
+    maxSize: 8 * 1024 * 1024,
+    sizeCalculation: ({ text }, key) => 200 + 2 * (text.length + key.length),
+  })
+}
+
+/** The texts of one request: from the isolate, else from KV, else from the job's generator. */
+export class SiteTexts extends TextService {
+  readonly #cache: TextCache
+  readonly #access: Access & { request: Request }
+  #asked = 0
+  #calls = 0
+
+  constructor(cache: TextCache, access: Access & { request: Request }) {
+    super()
+    this.#cache = cache
+    this.#access = access
+  }
+
+  get model(): string | undefined {
+    return this.#access.env.EDGEBLOCKS_MODEL?.trim() || undefined
+  }
+
+  find(job: TextJob, policy: TextPolicy): MaybePromise<string | undefined> {
+    if (!policy.cache || ++this.#asked > LIMITS.modelCalls.max) return undefined
+    const key = JSON.stringify(job)
+    const kept = this.#cache.get(key)
+    if (kept && freshness(kept, policy, this.#access.time) !== 'expired') return this.#use(kept, job, policy)
+    const reading = this.#read(key)
+    this.#access.waitUntil(reading)
+    return within(LOOKUP_PATIENCE, reading).then((stored) => stored && this.#use(stored, job, policy))
+  }
+
+  async *generate(job: TextJob, policy: TextPolicy, signal: AbortSignal): AsyncGenerator<string> {
+    enforce('modelCalls', ++this.#calls)
+    const { env, request } = this.#access
+    const key = JSON.stringify(job)
+    const hash = await digest(key)
+    const listenerId = crypto.randomUUID()
+    const generator = env.GENERATOR.getByName(policy.cache ? hash : listenerId)
+    const lines = await generator.listen(
+      listenerId,
+      JSON.stringify({ job, policy, visitor: visitorKey(request) }),
+      hash,
+    )
+    const leave = (): void => this.#access.waitUntil(generator.leave(listenerId).catch(() => undefined))
+    if (signal.aborted) leave()
+    signal.addEventListener('abort', leave)
+    // A call that someone else began has their time limit, not this block's.
+    const timer = setTimeout(leave, policy.timeout * SECOND + LOOKUP_PATIENCE)
+    try {
+      let whole = ''
+      for await (const { text, madeAt, error } of readLines(lines)) {
+        if (error) throw new Error(error)
+        if (text) yield text
+        whole += text ?? ''
+        if (madeAt === undefined) continue
+        if (policy.cache) this.#cache.set(key, { format: TEXT_FORMAT, text: whole, madeAt })
+        return
+      }
+      throw new Error('The generator stopped before the text was finished')
+    } finally {
+      clearTimeout(timer)
+      signal.removeEventListener('abort', leave)
+    }
+  }
+
+  #use(kept: Kept, job: TextJob, policy: TextPolicy): string | undefined {
+    const { time, request } = this.#access
+    const state = freshness(kept, policy, time)
+    if (state === 'stale' && request.method !== 'HEAD' && time - (kept.refreshedAt ?? 0) > REFRESH_GAP) {
+      kept.refreshedAt = time
+      const refreshing = drain(this.generate(job, policy, new AbortController().signal))
+      this.#access.waitUntil(
+        refreshing.catch((error: unknown) =>
+          log.warn('A stale text could not be renewed', { error: firstClause(error) }),
+        ),
+      )
+    }
+    return state === 'expired' ? undefined : kept.text
+  }
+
+  async #read(key: string): Promise<Kept | undefined> {
+    try {
+      const stored = await this.#access.env.SITE.get(KEYS.text(await digest(key)), { type: 'json', cacheTtl: 30 })
+      if (!v.is(StoredTextSchema, stored)) return undefined
+      if (stored.madeAt > (this.#cache.peek(key)?.madeAt ?? 0)) this.#cache.set(key, stored)
+      return this.#cache.peek(key) ?? stored
+    } catch (error) {
+      log.warn('A cached text could not be read', { error: messageOf(error) })
+      return undefined
+    }
+  }
+}
+
+async function drain(pieces: AsyncIterator<string>): Promise<void> {
+  while (!(await pieces.next()).done);
+}
+
+async function* readLines(stream: ReadableStream<Uint8Array>): AsyncGenerator<v.InferOutput<typeof LineSchema>> {
+  const decoder = new TextDecoder()
+  let rest = ''
+  for await (const chunk of stream) {
+    const lines = (rest + decoder.decode(chunk, { stream: true })).split('\n')
+    rest = lines.pop() ?? ''
+    for (const line of lines) yield v.parse(LineSchema, JSON.parse(line))
+  }
+}
+
+/** What follows the colon is the provider's own wording, which may quote the prompt. */
+function firstClause(error: unknown): string {
+  return messageOf(error).replace(/:.*/s, '')
+}

@@ -1,0 +1,49 @@
+import assert from 'node:assert/strict'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { reading, startProvider } from '../../support/provider.ts'
+import { admin, bundle, get, productWorker, startWorkerd } from '../../support/workerd.ts'
+import { pageOf } from '../content.ts'
+import { interleaved, median, requestsPerSecond } from '../measure.ts'
+
+const FIRST_TOKEN = 500
+const ANSWER = 'A **fine** tea for a slow afternoon.'
+
+/** The standard page with one `llm` block, against a provider that takes 500 ms to its first token. */
+export default async function streaming(report) {
+  let sentAt
+  using provider = await startProvider(async (call) => {
+    await sleep(FIRST_TOKEN)
+    sentAt = performance.now()
+    call.send(ANSWER)
+    await sleep(100)
+    call.finish()
+  })
+  await using workerd = await startWorkerd([
+    productWorker('site', await bundle('test/support/product.ts'), provider.settings),
+  ])
+  const url = workerd.urls.site
+  const page = pageOf('standard')
+  const publish = (name, type, properties) =>
+    admin(url, 'PUT', `/pages/${name}`, { ...page, blocks: [{ type, properties }, ...page.blocks] })
+  await publish('written', 'llm', { prompt: 'Praise tea {{ n | default: 0 }}', format: 'markdown' })
+  await publish('fixed', 'markdown', { content: ANSWER })
+
+  const firstBytes = []
+  const delays = []
+  for (let n = 15; n >= 0; n--) {
+    const start = performance.now()
+    const body = reading(await fetch(`${url}/written?n=${n || ''}`))
+    await body.until('</main>')
+    firstBytes.push(performance.now() - start)
+    await body.until('afternoon')
+    delays.push(performance.now() - sentAt)
+    await body.until()
+  }
+  report.atMost('streaming: first byte, as a share of the wait for the model', median(firstBytes) / FIRST_TOKEN, 0.1)
+  report.atMost('streaming: a token’s way to the client, as a share of that wait', median(delays) / FIRST_TOKEN, 0.1)
+
+  assert.equal(await get(`${url}/written`), await get(`${url}/fixed`))
+  const load = (name) => () => requestsPerSecond(url, (n) => `/${name}?name=Ada+${n}`)
+  const rates = await interleaved(21, { written: load('written'), fixed: load('fixed') }, 6)
+  report.atLeast('streaming: rate of cached text over fixed text', rates.written / rates.fixed, 0.8)
+}

@@ -1,0 +1,201 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { parse } from 'parse5'
+import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
+import { block, mainOf } from '../support/blocks.ts'
+import { reading, slotsOf, startProvider } from '../support/provider.ts'
+import { admin, bundle, get, productWorker, secondIsolate, startWorkerd } from '../support/workerd.ts'
+
+let provider, workerd, urls
+let pages = 0
+const output = []
+const shown = (text) => `<p class="eb-lines">${text}</p>`
+const soon = (read) => expect.poll(read, { timeout: 10_000 })
+const storedTexts = async () =>
+  (await (await workerd.miniflare.getKVNamespace('SITE', 'site')).list({ prefix: 'text:' })).keys.length
+
+/** Publishes a page with a prompt of its own, and gives its URL. */
+async function publish(properties = {}, { site = 'site', when } = {}) {
+  const name = `p${++pages}`
+  await admin(
+    urls[site],
+    'PUT',
+    `/pages/${name}`,
+    block('llm', { prompt: `${name}{{ q | default: "" }}`, fallback: 'Plan B', ...properties }, when),
+  )
+  return `${urls[site]}/${name}`
+}
+
+beforeAll(async () => {
+  provider = await startProvider()
+  const script = await bundle('test/support/product.ts')
+  const site = productWorker('site', script, { ...provider.settings, EDGEBLOCKS_VISITOR_CALLS: '1000' })
+  const workers = [
+    site,
+    secondIsolate('other', site),
+    productWorker('poor', script, { ...provider.settings, EDGEBLOCKS_DAILY_TOKENS: '1000' }),
+    productWorker('strict', script, { ...provider.settings, EDGEBLOCKS_VISITOR_CALLS: '2' }),
+    productWorker('down', script, {
+      ...provider.settings,
+      EDGEBLOCKS_API_BASE: await startProvider().then((gone) => gone.stop() ?? gone.url),
+    }),
+    productWorker('modelless', script),
+  ]
+  workerd = await startWorkerd(workers, { handleStructuredLogs: ({ message }) => output.push(message) })
+  urls = workerd.urls
+})
+afterAll(async () => {
+  await workerd.miniflare.dispose()
+  provider.stop()
+})
+beforeEach(() => {
+  provider.calls.length = 0
+  provider.handle = (call) => call.reply('Answer')
+})
+
+test('the page and the first token arrive before the model goes on, and the text is then cached', async () => {
+  provider.handle = (call) => call.send('First')
+  const url = await publish()
+  const response = await fetch(url, { headers: { 'accept-encoding': 'gzip, br' } })
+  const page = reading(response)
+  expect((await page.until(shown('Plan B'))).length).toBeGreaterThan(1024)
+  await page.until('First')
+  provider.calls[0].send(' <second>')
+  provider.calls[0].finish()
+  expect(slotsOf(await page.until())).toEqual([shown('First &lt;second&gt;')])
+  expect(response.headers.get('cache-control')).toBe('private, no-store')
+  expect(provider.calls[0].body).toEqual({
+    model: 'test',
+    messages: [{ role: 'user', content: `p${pages}` }],
+    stream: true,
+    stream_options: { include_usage: true },
+  })
+
+  for (const origin of [urls.site, urls.other])
+    await soon(async () => mainOf(await get(url.replace(urls.site, origin)))).toBe(shown('First &lt;second&gt;'))
+  expect(provider.calls).toHaveLength(1)
+})
+
+test('200 first visitors on two isolates cause one call, and all get the whole text', async () => {
+  provider.handle = (call) => call.send('One ')
+  const url = await publish()
+  const visitors = await Promise.all(
+    Array.from({ length: 200 }, async (_, n) => reading(await fetch(n % 2 ? url : url.replace(urls.site, urls.other)))),
+  )
+  await Promise.all(visitors.map((page) => page.until('One ')))
+  await visitors.shift().cancel()
+  provider.calls[0].send('two')
+  provider.calls[0].finish()
+  const texts = await Promise.all(visitors.map(async (page) => slotsOf(await page.until())[0]))
+  expect([provider.calls.length, new Set(texts)]).toEqual([1, new Set([shown('One two')])])
+})
+
+test.each([
+  ['hangs', () => {}],
+  [
+    'answers 429',
+    (call) => call.json({ error: { message: call.headers.authorization } }, 429, { 'retry-after': '0.1' }),
+  ],
+  ['dies in mid-answer', (call) => [call.send('Half'), setTimeout(call.cut, 50)]],
+  ['just stops', (call) => [call.send('Half'), call.end()]],
+  ['filters the answer', (call) => [call.send('Half'), call.finish('content_filter')]],
+  ['is down', () => {}],
+])('with a provider that %s, the page is whole, ends with the fallback, and nothing is cached', async (how, handle) => {
+  provider.handle = handle
+  const before = await storedTexts()
+  const url = await publish({ timeout: 1 }, { site: how === 'is down' ? 'down' : 'site' })
+  const page = await get(url)
+  const errors = []
+  parse(page, { onParseError: (error) => errors.push(error) })
+  expect([slotsOf(page), page.endsWith('</html>'), errors]).toEqual([[shown('Plan B')], true, []])
+  expect(mainOf(await get(`${url}?_stream=0`))).toBe(shown('Plan B'))
+  expect(await storedTexts()).toBe(before)
+  expect(output.join()).toContain('A stream failed')
+  expect(output.join()).not.toContain('sk-very-secret')
+})
+
+test.each([true, false])('when the visitor leaves an endless answer, the call is aborted, cache: %s', async (cache) => {
+  provider.handle = (call) => {
+    const timer = setInterval(() => call.send('more '), 20)
+    call.closed.then(() => clearInterval(timer))
+  }
+  const before = await storedTexts()
+  const page = reading(await fetch(await publish({ cache, timeout: 300 })))
+  await page.until('more')
+  await page.cancel()
+  await soon(() => provider.open).toBe(0)
+  expect(await storedTexts()).toBe(before)
+})
+
+test('a cache shorter than KV’s expiry works, and a stale text is served while it is renewed', async () => {
+  provider.handle = (call) => call.reply(`Take ${provider.calls.length}`)
+  const url = `${await publish({ cache: { ttl: 2, stale: 60 } })}?_stream=0`
+  const main = async () => mainOf(await get(url))
+  expect([await main(), await main(), provider.calls.length]).toEqual([shown('Take 1'), shown('Take 1'), 1])
+  await sleep(2100)
+  expect(await main()).toBe(shown('Take 1'))
+  await soon(main).toBe(shown('Take 2'))
+})
+
+test('HEAD, a hidden block, a preview and a site with no model make no call', async () => {
+  expect((await fetch(await publish(), { method: 'HEAD' })).status).toBe(200)
+  expect(mainOf(await get(await publish({}, { when: { q: 'never' } })))).toBe('')
+  expect(mainOf(await get(await publish({}, { site: 'modelless' })))).toBe(shown('Plan B'))
+  const preview = async (generate) =>
+    (await admin(urls.site, 'POST', '/render?_format=json', { page: block('llm', { prompt: 'p' }), generate })).blocks
+  expect(await preview(false)).toMatchObject([{ properties: { source: 'fallback' } }])
+  expect(provider.calls).toEqual([])
+  expect(await preview(true)).toMatchObject([{ properties: { content: 'Answer' } }])
+})
+
+test('JSON waits for the text and holds no prompt; events give the tree and then deltas', async () => {
+  const properties = { content: 'Answer', format: 'text', source: 'model' }
+  expect(JSON.parse(await get(`${await publish({ system: 'Hush' })}?_format=json`)).blocks).toEqual([
+    { type: 'llm', properties },
+  ])
+  const stream = await get(await publish(), { headers: { accept: 'text/event-stream' } })
+  expect([...stream.matchAll(/event: (.*)\ndata: (.*)/g)].map(([, event, data]) => [event, JSON.parse(data)])).toEqual([
+    [
+      'page',
+      {
+        title: '',
+        blocks: [{ type: 'llm', slot: 0, properties: { content: 'Plan B', format: 'text', source: 'fallback' } }],
+      },
+    ],
+    ['delta', { slot: 0, text: 'Answer' }],
+    ['patch', { slot: 0, properties: { source: 'model' } }],
+    ['end', { slot: 0, ok: true, properties }],
+    ['done', {}],
+  ])
+})
+
+test('a burst cannot overshoot the budget, and what was not used is given back', async () => {
+  provider.handle = () => {}
+  const url = await publish({ maxTokens: 300 }, { site: 'poor' })
+  let ended = 0
+  const views = Array.from({ length: 20 }, (_, n) => get(`${url}?q=${n}`).finally(() => ended++))
+  await soon(() => [ended, provider.calls.length]).toEqual([17, 3])
+  for (const call of provider.calls) call.reply('Paid')
+  expect((await Promise.all(views)).filter((page) => page.includes('Paid'))).toHaveLength(3)
+  expect(await admin(urls.poor, 'GET', '/usage')).toMatchObject({ used: 45, limit: 1000 })
+})
+
+test('one visitor can cause only so many calls, and one page only eight', async () => {
+  const url = await publish({}, { site: 'strict' })
+  const view = (q, address) => get(`${url}?q=${q}&_stream=0`, { headers: { 'cf-connecting-ip': address } })
+  // The count starts again each minute.
+  if (Date.now() % 60_000 > 55_000) await sleep(5100)
+  for (const n of [1, 2, 3, 4]) await view(n, `2001:db8::${n}`)
+  expect(provider.calls).toHaveLength(2)
+  expect(await view(1, '2001:db8::1')).toContain('Answer')
+  expect(await view(5, '192.0.2.1')).toContain('Answer')
+
+  provider.calls.length = 0
+  await admin(
+    urls.site,
+    'PUT',
+    '/pages/loop',
+    block('each', { items: [...Array(20).keys()], children: [block('llm', { prompt: 'n{{ item }}' })] }),
+  )
+  await get(`${urls.site}/loop`)
+  expect(provider.calls).toHaveLength(8)
+})

@@ -1,0 +1,62 @@
+import { createBlock, defineBlock, html } from 'edgeblocks'
+import { expect, test } from 'vitest'
+import { checkPage } from '../../src/render/check-page.ts'
+import { PageRender } from '../../src/render/render.ts'
+import { streamHtml } from '../../src/render/stream/html-stream.ts'
+import { standInVisitor } from '../../src/render/visitor.ts'
+import { block, faultsOf, markupOf, planOf } from '../support/blocks.ts'
+import { reading, slotsOf } from '../support/provider.ts'
+
+defineBlock({
+  type: 'forecast',
+  reads: [],
+  async *stream({ input }) {
+    yield { degrees: 21 }
+    if (input.fails) throw new Error('no data')
+    yield 'sun'
+    yield 'ny'
+  },
+  html: ({ degrees = '?', content }) => html`<b>${degrees} ${content}</b>`,
+})
+
+test('a custom block streams through the same mechanism, and the first flush is over 1 KiB', async () => {
+  const plan = await planOf([block('forecast'), block('forecast', { fails: true })], {
+    shell: ({ body }) => html`<body>${body}</body>`,
+  })
+  const render = Object.assign(new PageRender(plan, standInVisitor()), { defers: true })
+  const page = reading(streamHtml(render.html().body, render, 'n', new AbortController().signal))
+  expect((await page.until('<b>? </b>')).length).toBeGreaterThan(1024)
+  expect(slotsOf(await page.until())).toEqual(['<b>21 sunny</b>', '<b>? </b>'])
+})
+
+test('a plain build, and a render that does not defer, wait for the stream', async () => {
+  expect((await createBlock('forecast').build()).result).toEqual({ degrees: 21, content: 'sunny' })
+  expect(await markupOf([block('forecast'), block('forecast', { fails: true })])).toBe('<b>21 sunny</b><b>? </b>')
+})
+
+test('free text that reaches a prompt is warned of, through a loop too', async () => {
+  const context = {
+    name: { from: 'query:name' },
+    tags: { from: 'cookie:t', type: 'list' },
+    mood: { from: 'query:m', oneOf: ['a'] },
+    shown: { from: 'query:s' },
+  }
+  const blocks = [
+    block('llm', { prompt: '{{ mood }} {{ device }}', system: '{{ name }}', fallback: '{{ shown }}' }),
+    block('each', { items: '{{ tags }}', children: [block('llm', { prompt: '{{ item }}' })] }),
+  ]
+  expect((await checkPage({ context, blocks })).warnings).toEqual([
+    { path: ['blocks', 0], message: expect.stringMatching(/^"name" is free text.*oneOf/) },
+    { path: ['blocks', 1, 'properties', 'children', 0], message: expect.stringMatching(/^"tags"/) },
+  ])
+})
+
+test('a page cannot choose an address or a key, let a visitor choose the model, or make nine calls', async () => {
+  const llm = (more) => block('llm', { prompt: 'p', ...more })
+  expect(await faultsOf(llm({ params: { api_base: 'x' } }))).toEqual([expect.stringContaining('A page cannot set')])
+  expect(await faultsOf(llm({ model: 'openai/{{ m }}' }))).toEqual([
+    'properties.model: A placeholder cannot stand here',
+  ])
+  expect(await faultsOf(Array(8).fill(llm()))).toEqual([])
+  expect(await faultsOf(Array(9).fill(llm()))).toEqual(['blocks: Over the limit of 8 model calls in a page'])
+})
