@@ -1,5 +1,6 @@
 import { defineBlock, html } from 'edgeblocks'
 import * as v from 'valibot'
+import { cell } from './cell.ts'
 
 export const list = defineBlock({
   type: 'list',
@@ -10,7 +11,7 @@ export const list = defineBlock({
     ordered: v.optional(v.boolean()),
   }),
   html({ items, ordered }) {
-    const entries = items.map((item) => html`<li>${item === false ? 'false' : item}</li>`)
+    const entries = items.map((item) => html`<li>${cell(item)}</li>`)
     return ordered ? html`<ol>${entries}</ol>` : html`<ul>${entries}</ul>`
   },
 })

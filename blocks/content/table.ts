@@ -1,5 +1,6 @@
 import { defineBlock, field, html } from 'edgeblocks'
 import * as v from 'valibot'
+import { cell } from './cell.ts'
 
 const Column = v.union([v.string(), v.strictObject({ key: v.string(), label: v.string() })])
 const Row = v.union([v.array(v.unknown()), v.record(v.string(), v.unknown())])
@@ -21,7 +22,7 @@ export const table = defineBlock({
     const head = named.map(({ label }) => html`<th scope="col">${label}</th>`)
     const body = rows.map((row) => {
       const cells = Array.isArray(row) ? row : named.map(({ key }) => (Object.hasOwn(row, key) ? row[key] : ''))
-      return html`<tr>${cells.map((cell) => html`<td>${cell === false ? 'false' : cell}</td>`)}</tr>`
+      return html`<tr>${cells.map((value) => html`<td>${cell(value)}</td>`)}</tr>`
     })
     // Focusable, so that a table wider than the screen can be scrolled by keyboard.
     return html`<div class="eb-table" tabindex="0"><table>${caption !== undefined && html`<caption>${caption}</caption>`}${

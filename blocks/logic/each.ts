@@ -14,7 +14,7 @@ export const each = defineBlock({
     empty: v.optional(field.branch()),
   }),
   reads: [],
-  binds: ({ as }) => [typeof as === 'string' ? as : DEFAULT_NAME, 'loop'],
+  binds: ({ as }, property) => (property === 'children' ? [typeof as === 'string' ? as : DEFAULT_NAME, 'loop'] : []),
   expand({ items, as, children, empty }) {
     const { length } = items
     if (length === 0) return { children: empty ? [empty] : [] }

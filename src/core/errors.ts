@@ -9,6 +9,9 @@ export interface Fault {
   column?: number
 }
 
+/** More than this are of no use to anyone, and a list that long cannot even be passed as arguments. */
+export const MOST_FAULTS = 10_000
+
 /** Input was refused. `issues` lists every fault found, not only the first. */
 export class ValidationError extends Error {
   override name = 'ValidationError'
@@ -16,7 +19,7 @@ export class ValidationError extends Error {
 
   constructor(issues: Fault[] | string, subject?: string) {
     const faults = typeof issues === 'string' ? [{ path: [], message: issues }] : issues
-    super(`${subject ? `${subject}: ` : ''}${faults.map(describeFault).join('; ')}`)
+    super(`${subject ? `${subject}: ` : ''}${faults.slice(0, 100).map(describeFault).join('; ')}`)
     this.issues = faults
   }
 }

@@ -1,5 +1,5 @@
 import * as v from 'valibot'
-import { type Fault, type Path, ValidationError } from './errors.ts'
+import { type Fault, MOST_FAULTS, type Path, ValidationError } from './errors.ts'
 import { unknownName } from './suggest.ts'
 import { isRecord } from './values.ts'
 
@@ -12,7 +12,9 @@ export function validate<T>(schema: v.GenericSchema<unknown, T>, input: unknown,
 
 /** Turns valibot's issues into faults, below `base`. */
 export function toFaults(issues: readonly v.BaseIssue<unknown>[], base: Path = []): Fault[] {
-  return issues.map((issue) => ({ path: [...base, ...pathOf(issue)], message: describeIssue(issue) }))
+  return issues
+    .slice(0, MOST_FAULTS)
+    .map((issue) => ({ path: [...base, ...pathOf(issue)], message: describeIssue(issue) }))
 }
 
 /** The same without the values received, which may be a visitor's and so must stay out of logs. */
@@ -31,7 +33,8 @@ export function pathOf(issue: v.BaseIssue<unknown>): Path {
 export function unknownKeys(value: unknown, known: string[], path: Path): Fault[] {
   const faults: Fault[] = []
   for (const key in isRecord(value) ? value : {}) {
-    if (!known.includes(key)) faults.push({ path: [...path, key], message: unknownName('property', key, known) })
+    if (faults.length < MOST_FAULTS && !known.includes(key))
+      faults.push({ path: [...path, key], message: unknownName('property', key, known) })
   }
   return faults
 }

@@ -18,6 +18,8 @@ export interface ListedVariables extends Variables {
 export class Meter {
   blocks = 0
   text = 0
+  /** The placeholders that were found empty, so that a loop does not warn of one again and again. */
+  warned: Set<object> | undefined
 
   addBlocks(count: number): void {
     this.blocks += count

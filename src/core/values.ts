@@ -53,7 +53,12 @@ export function deepCopy(value: unknown, seen = new Map<unknown, unknown>()): un
   if (value instanceof Date) return new Date(value)
   if (value instanceof Set) return new Set([...value].map(copy))
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, copy(item)]))
-  if (Array.isArray(value)) return value.map(copy)
+  if (Array.isArray(value)) {
+    const items: unknown[] = []
+    seen.set(value, items)
+    for (const item of value) items.push(copy(item))
+    return items
+  }
   if (!isPlainObject(value)) return value
   const result: Properties = {}
   seen.set(value, result)

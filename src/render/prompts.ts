@@ -25,7 +25,7 @@ export function promptWarnings(page: Page): Fault[] {
     const { prompted = [], variables, binds } = block.parts
     const names = new Map(prompted.flatMap(printedVars).map((name) => [name, block]))
     for (const [name, user] of variables.flatMap(blocksIn).flatMap((child) => [...namesFor(child)])) {
-      for (const outer of binds.names.includes(name) ? variables.flatMap(printedVars) : [name]) names.set(outer, user)
+      for (const outer of binds.includes(name) ? variables.flatMap(printedVars) : [name]) names.set(outer, user)
     }
     reaching.set(block, names)
     return names

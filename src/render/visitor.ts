@@ -1,3 +1,5 @@
+import { toText } from '../core/placeholders/to-text.ts'
+
 export const BUILT_INS = [
   'PATH',
   'COUNTRY',
@@ -31,10 +33,18 @@ export class BadRequestError extends Error {
   override name = 'BadRequestError'
 }
 
+/** The params and query values of a URL, by upper-case name. */
+export type UrlValues = Partial<Record<'param' | 'query', ReadonlyMap<string, unknown>>>
+
 /** A visitor who sends nothing, for previews: `vars` stand in for any source. */
-export function standInVisitor(vars: Record<string, unknown> = {}, path = '/'): Visitor {
+export function standInVisitor(vars: Record<string, unknown> = {}, path = '/', url: UrlValues = {}): Visitor {
   const standIns = new Map(Object.entries(vars).map(([name, value]) => [name.toUpperCase(), value]))
-  const time = Date.parse(String(standIns.get('NOW'))) || Date.now()
+  const time = Date.parse(toText(standIns.get('NOW'))) || Date.now()
   const builtIns: Partial<Record<string, string>> = { PATH: path, DEVICE: 'desktop', NOW: new Date(time).toISOString() }
-  return { standIns, time, read: ({ kind, name }) => (kind === 'builtin' ? builtIns[name] : undefined) }
+  return {
+    standIns,
+    time,
+    read: ({ kind, name }) =>
+      kind === 'builtin' ? builtIns[name] : kind === 'param' || kind === 'query' ? url[kind]?.get(name) : undefined,
+  }
 }

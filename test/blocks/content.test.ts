@@ -24,6 +24,7 @@ test.each([
     '<thead><tr><th scope="col">a</th></tr></thead><tbody><tr><td>1</td></tr><tr><td></td></tr>',
   ],
   ['table', { caption: 'A', rows: [[1, '<']] }, '<caption>A</caption><tbody><tr><td>1</td><td>&lt;</td></tr></tbody>'],
+  ['table', { rows: [[[1, 2], [text('A')]]] }, '<td>[1,2]</td><td><p>A</p></td>'],
   [
     'card',
     { title: 'A', content: 'B', href: '/a' },
@@ -53,5 +54,5 @@ test('each binds the item and the loop, over any outer name, and has a branch fo
   const children = [text('{{ loop.index }}/{{ loop.length }} {{ tea }}')]
   const page = block('each', { items: '{{ teas }}', as: 'tea', children, empty: [text('none{{ tea }}')] })
   expect(await markupOf(page, { teas: ['a', 'b'], tea: 'outer' })).toBe('<p>1/2 a</p><p>2/2 b</p>')
-  expect(await markupOf(page, { tea: 'outer' })).toBe('<p>none</p>')
+  expect(await markupOf(page, { tea: 'outer' })).toBe('<p>noneouter</p>')
 })

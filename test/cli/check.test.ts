@@ -50,6 +50,7 @@ test('render takes a name, a file or a path, and loads the site’s own blocks',
 test.each([
   [['render', 'indx'], 'Did you mean "index"'],
   [['check', '--site', 'nowhere'], 'There is no site folder at nowhere'],
+  [['check', 'site/pages'], 'is not a site folder'],
   [['dev', '--port', 'x'], 'from 0 to 65535'],
   [['check', '--jsno'], 'unknown option'],
 ])('%j fails with its cause', async (args, message) => {

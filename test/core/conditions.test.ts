@@ -112,6 +112,7 @@ test('a placeholder supplies a value, never an operator', () => {
 
 test.each([
   [{ a: { $gtt: 1 } }, 'a.$gtt: Unknown operator "$gtt". Did you mean "$gt"'],
+  [{ now: { $lt: '2026-12-18 23:00' } }, 'is not an ISO 8601 time'],
   [{ $where: '1' }, 'Unknown operator "$where"'],
   [{ a: { $in: 'x' } }, 'Expected a list'],
   [{ a: { $regex: '(a+)+$' } }, 'more than linear time'],

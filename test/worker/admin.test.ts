@@ -64,6 +64,8 @@ test.each([
   ['/pages/a', '{\n"blocks": [}', 400, 'line 2, column 12'],
   ['/pages/a', '', 422, 'blocks'],
   ['/pages/a', `"${'x'.repeat(2 << 20)}"`, 413, '1,048,576 bytes'],
+  ['/pages/a', JSON.stringify(block('nav', { links: Array(130_000).fill(1) })), 422, 'properties.links.0'],
+  ['/pages/a', JSON.stringify(block('partial', { name: { toString: 1 } })), 422, 'the name of a partial'],
   ['/pages/_a', '[]', 400, 'A name starts'],
   ['/pages/%ff', '[]', 400, 'A name starts'],
   ['/nothing', '[]', 404, 'no such route'],

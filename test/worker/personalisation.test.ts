@@ -39,6 +39,14 @@ describe('partials', () => {
     expect((await site.api('DELETE', '/partials/inner')).status).toBe(204)
   })
 
+  test('a change that fails with the variables of a page that uses it is refused', async () => {
+    const site = startIsolate()
+    await site.put('/partials/p', text('{{ level }}'))
+    await site.put('/pages/a', { vars: { level: 'big' }, blocks: [include('p')] })
+    const response = await site.api('PUT', '/partials/p', block('heading', { content: 'x', level: '{{ level }}' }))
+    expect(await response.json()).toMatchObject({ status: 422, issues: [{ path: 'pages.a' }] })
+  })
+
   test('a page written straight into KV finds them too', async () => {
     await startIsolate().put('/partials/p', text('shared'))
     await env.SITE.put('page:/raw', JSON.stringify([include('p'), include('gone')]))

@@ -8,7 +8,7 @@ import { type Explanation, explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/page.ts'
 import { Router, splitPath } from '../../render/page/route.ts'
 import { PageRender } from '../../render/render.ts'
-import { standInVisitor } from '../../render/visitor.ts'
+import { standInVisitor, type UrlValues } from '../../render/visitor.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { assignments, blocksOption, siteOption } from '../options.ts'
 import { print, printable, printJson, UserError } from '../output.ts'
@@ -29,8 +29,8 @@ export const render = new Command('render')
   .action(async (page, options) => {
     const site = existsSync(options.site) ? await readSite(options.site) : { files: [], ignored: [] }
     await loadBlocks(options.site, options.blocks)
-    const { entry, vars } = await findPage(site, page)
-    const visitor = standInVisitor({ ...vars, ...options.var })
+    const { entry, path, url } = await findPage(site, page)
+    const visitor = standInVisitor(options.var, path, url)
     const { plan, faults } =
       entry.faults.length > 0
         ? { plan: undefined, faults: entry.faults }
@@ -62,7 +62,7 @@ function formatExplanation(explanation: Explanation): string {
   ].join('\n')
 }
 
-async function findPage(site: Site, wanted: string): Promise<{ entry: SiteFile; vars?: Record<string, string> }> {
+async function findPage(site: Site, wanted: string): Promise<{ entry: SiteFile; path?: string; url?: UrlValues }> {
   const named = findFile(site, 'pages', wanted)
   if (named) return { entry: named }
   if (/\.(json|ya?ml)$/i.test(wanted)) return { entry: await readSiteFile('pages', wanted) }
@@ -80,5 +80,6 @@ async function findPage(site: Site, wanted: string): Promise<{ entry: SiteFile; 
   const [match] = new Router(byRoute.keys()).match(splitPath(path))
   const entry = match && byRoute.get(match.route)
   if (!match || !entry) throw new UserError(`No page has a route that matches ${path}`)
-  return { entry, vars: { ...Object.fromEntries([...searchParams, ...match.params]), path } }
+  const query = new Map([...searchParams.keys()].map((name) => [name.toUpperCase(), searchParams.getAll(name)]))
+  return { entry, path, url: { param: match.params, query } }
 }

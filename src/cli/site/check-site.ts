@@ -14,6 +14,7 @@ export interface SiteReport {
 /** Finds every fault that publishing the folder would. The blocks must be loaded first. */
 export async function checkSite(site: Site): Promise<SiteReport> {
   const report: SiteReport = { findings: [], pages: [] }
+  const faultyPartials = new Set<unknown>()
   const owners = new Map<string, string>()
   for (const entry of site.files) {
     const { kind, name, file } = entry
@@ -25,9 +26,13 @@ export async function checkSite(site: Site): Promise<SiteReport> {
       else owners.set(routeShape(route), file)
       report.pages.push({ name, file, ...describePlan(plan) })
     }
-    // A partial's faults are reported once, in its own file.
-    const own = faults.filter(({ path }) => !inPartial(path) || (kind === 'partials' && path[1] === name))
-    const relative = own.map((fault) => (inPartial(fault.path) ? { ...fault, path: fault.path.slice(2) } : fault))
+    // A partial's faults are reported once, in its own file, unless they only show with this page's variables.
+    const isOwn = ({ path }: Fault): boolean => !inPartial(path) || (kind === 'partials' && path[1] === name)
+    const relative = faults
+      .filter(isOwn)
+      .map((fault) => (inPartial(fault.path) ? { ...fault, path: fault.path.slice(2) } : fault))
+    if (kind === 'partials' && faults.length > 0) faultyPartials.add(name)
+    else relative.push(...faults.filter((fault) => !isOwn(fault) && !faultyPartials.has(fault.path[1])))
     report.findings.push(...(await locate(file, relative)), ...(await locate(file, warnings, 'warning')))
   }
   for (const file of site.ignored) {

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readdirSync, statSync } from 'node:fs'
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { KINDS, type Kind } from '../../core/documents/names.ts'
@@ -18,6 +18,12 @@ const LITTER = /^[.#~]|~$|^(thumbs\.db|desktop\.ini|readme(\.\w+)?)$/i
 /** Reads every document in a site folder. A file that cannot be read is returned too, with its faults. */
 export async function readSite(folder: string): Promise<Site> {
   if (!existsSync(folder)) throw new UserError(`There is no site folder at ${folder}. Name one with --site`)
+  if (
+    !statSync(folder).isDirectory() ||
+    (readdirSync(folder).length > 0 && !KINDS.some((kind) => existsSync(join(folder, kind))))
+  ) {
+    throw new UserError(`${folder} is not a site folder: it has none of ${KINDS.join(', ')}`)
+  }
   const site: Site = { files: [], ignored: [] }
   for (const kind of KINDS) {
     for (const entry of await entriesOf(join(folder, kind))) {

@@ -4,12 +4,12 @@ import type { Path } from '../errors.ts'
 import { createLogger } from '../log.ts'
 import { templateVars } from '../placeholders/parse.ts'
 import { ContextView, Meter } from '../scope.ts'
-import type { Properties } from '../values.ts'
+import { deepCopy, type Properties } from '../values.ts'
 import type { Built } from './built.ts'
 import type { BlockDefinition, PropertiesSchema } from './definition.ts'
 import { evaluate } from './evaluate.ts'
 import type { Pending } from './pending.ts'
-import { type Bindings, Scope } from './render.ts'
+import { Scope } from './render.ts'
 import type { Value, Variable } from './value.ts'
 
 /** @internal What the parser found out about one block. */
@@ -23,7 +23,8 @@ export interface BlockParts {
   variables: Variable[]
   /** Those among them that reach a model; absent for a block that calls none. */
   prompted: Variable[] | undefined
-  binds: Bindings
+  /** The upper-case names that any of its branches is given a value for. */
+  binds: string[]
 }
 
 /** A block type with its properties. It holds no state, so it can be built any number of times. */
@@ -62,8 +63,10 @@ export class Block {
    * `result` is null if the block's `when` does not hold; `schema` is its output schema.
    */
   async build(context = new Context()): Promise<{ result: Properties | null; schema: PropertiesSchema | undefined }> {
+    const copies = new Map<unknown, unknown>()
     const scope: Scope = new Scope(
-      { get: (name) => context.get(name), names: () => Object.keys(context.vars) },
+      // Copies, so that no hook changes the caller's context by accident.
+      { get: (name) => deepCopy(context.get(name), copies), names: () => Object.keys(context.vars) },
       {
         meter: new Meter(),
         markup: false,
@@ -85,7 +88,7 @@ export class Block {
     const isBranch = variable.kind === 'branch'
     this.branches ||= isBranch
     for (const child of blocksIn(variable)) {
-      for (const name of child.vars) if (!isBranch || !this.parts.binds.names.includes(name)) this.vars.add(name)
+      for (const name of child.vars) if (!isBranch || !variable.branch.binds.names.includes(name)) this.vars.add(name)
       this.volatile ||= child.volatile
       this.branches ||= child.branches
       this.size += isBranch ? 0 : child.size

@@ -31,8 +31,10 @@ export function defineBlock(options: Omit<BlockDefinition, 'kind' | 'declared'>)
   const { type, reads, prepare, expand, stream, html } = options
   if (typeof type !== 'string' || type === '') throw new ValidationError('A block needs a type')
   if (prepare && expand) throw new ValidationError(`The block "${type}" has both prepare and expand`)
+  if (options.input?.async || options.output?.async)
+    throw new ValidationError(`The block "${type}" has an async schema. Do what waits in prepare`)
   const readsAnything = !reads && Boolean(prepare || expand || stream || (html && html.length > 1))
-  const declared = readsAnything ? undefined : new Set(reads?.map((name) => name.toUpperCase()))
+  const declared = readsAnything ? undefined : new Set(reads?.map((name) => name.replace(/\..*/, '').toUpperCase()))
   const definition: BlockDefinition = { ...options, kind: 'block', declared }
   register(definition, options.replace)
   return Object.assign((properties: Properties = {}) => instantiate(definition, properties), { type })

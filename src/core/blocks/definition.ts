@@ -40,8 +40,8 @@ export interface BlockHooks<TInput = Properties, TPrepared = Properties, TResult
   ): AsyncIterable<Update<TResult>> | undefined
   /** Instead of `prepare`: chooses the branches to build, whose results become `children`. */
   expand?(input: TInput, context: Context): { children: Branch[] } & Properties
-  /** The names that `expand` gives values to, from the properties as the author wrote them. */
-  binds?(properties: Properties): string[]
+  /** The names that `expand` gives values to in the branches of one property, from the properties as written. */
+  binds?(properties: Properties, property: string): string[]
   /**
    * The variables that the hooks take from the context, and a promise that they depend on nothing else.
    * Without it, a block whose hooks could read anything runs on every request and makes its page private.

@@ -59,12 +59,12 @@ export function resolveInput(block: Block, scope: Scope): MaybePromise<Propertie
 
 /** Runs the `expand` hook. All its branches are counted before any is built, so a refusal is quick. */
 export function expand(block: Block, input: Properties, scope: Scope): [fields: Properties, chosen: Expansion[]] {
-  const { definition, binds } = block.parts
+  const { definition } = block.parts
   const expanded = definition.expand?.(input, scope.render.contextFor(block, scope)) ?? { children: [] }
   for (const { blocks } of expanded.children) {
     scope.meter.addBlocks(blocks.reduce((sum, { size }) => sum + size, 0) || 1)
   }
-  return [expanded, expanded.children.map(({ blocks, vars }) => ({ blocks, scope: scope.bind(binds, vars) }))]
+  return [expanded, expanded.children.map(({ blocks, binds, vars }) => ({ blocks, scope: scope.bind(binds, vars) }))]
 }
 
 export function check(block: Block, side: 'input' | 'output', value: unknown): Properties {

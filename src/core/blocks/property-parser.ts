@@ -5,6 +5,7 @@ import { unknownKeys } from '../schema.ts'
 import { isPlainObject } from '../values.ts'
 import type { Block } from './block.ts'
 import { Branch } from './branch.ts'
+import type { Bindings } from './render.ts'
 import type { Shape } from './shape.ts'
 import type { Value, Variable } from './value.ts'
 
@@ -24,7 +25,10 @@ export class PropertyParser {
   prompted: Variable[] | undefined
   readonly #tree: Tree
 
-  constructor(tree: Tree) {
+  readonly #boundAt: (path: Path) => string[]
+
+  constructor(tree: Tree, boundAt: (path: Path) => string[]) {
+    this.#boundAt = boundAt
     this.#tree = tree
   }
 
@@ -68,13 +72,20 @@ export class PropertyParser {
       case 'blocks':
         return { kind: 'blocks', blocks: this.#tree.blocks(source, path), printed: !inspected }
       case 'branch':
-        return { kind: 'branch', branch: new Branch(this.#tree.blocks(source, path)) }
+        return { kind: 'branch', branch: new Branch(this.#tree.blocks(source, path), this.#bindings(path)) }
       case 'condition':
         return { kind: 'condition', condition: compileCondition(source, path, this.faults) }
       case 'partial': {
         const isName = typeof source === 'string' && !source.includes('{{')
         if (!isName) this.faults.push({ path, message: 'Expected the name of a partial, written out' })
-        return { kind: 'branch', branch: new Branch(isName ? this.#tree.partial(source, path) : [], String(source)) }
+        return {
+          kind: 'branch',
+          branch: new Branch(
+            isName ? this.#tree.partial(source, path) : [],
+            this.#bindings(path),
+            isName ? source : '',
+          ),
+        }
       }
       default:
         return undefined
@@ -96,6 +107,11 @@ export class PropertyParser {
       return this.#vary({ kind: 'typed', placeholder, missing: shape.wants === 'either' ? '' : undefined })
     const printed = shape.field === 'text' && !inspected
     return this.#vary({ kind: 'text', template, markdown: shape.field === 'markdown', printed })
+  }
+
+  #bindings(path: Path): Bindings {
+    const written = this.#boundAt(path)
+    return { written, names: written.map((name) => name.toUpperCase()) }
   }
 
   #vary(variable: Variable): Variable {

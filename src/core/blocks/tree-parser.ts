@@ -1,5 +1,5 @@
 import { compileCondition } from '../conditions/condition.ts'
-import type { Fault, Path } from '../errors.ts'
+import { type Fault, MOST_FAULTS, type Path } from '../errors.ts'
 import { LIMITS, type LimitName, overLimit } from '../limits.ts'
 import { deprecationNotice, findDefinition, listDefinitions } from '../registry.ts'
 import { unknownKeys } from '../schema.ts'
@@ -84,15 +84,14 @@ export class TreeParser implements Tree {
     const { id, when, properties = {} } = config
     const at = [...path, 'properties']
     const source = isPlainObject(properties) ? properties : {}
-    const parser = new PropertyParser(this)
+    const parser = new PropertyParser(this, (place) => definition.binds?.(source, String(place[at.length])) ?? [])
     const value = parser.object(source, shapeOf(definition.input), at)
-    faults.push(...parser.faults)
+    faults.push(...parser.faults.slice(0, MOST_FAULTS))
     if (source !== properties) faults.push({ path: at, message: 'Expected an object' })
     else if (definition.input) faults.push(...checkInput(definition.input, value, at))
     if (id !== undefined && typeof id !== 'string') faults.push({ path: [...path, 'id'], message: 'Expected text' })
     const notice = deprecationNotice(definition)
     if (notice) this.warnings.push({ path, message: notice })
-    const written = definition.binds?.(source) ?? []
     return new Block({
       definition,
       path,
@@ -101,7 +100,7 @@ export class TreeParser implements Tree {
       properties: value,
       variables: parser.variables,
       prompted: parser.prompted,
-      binds: { written, names: written.map((name) => name.toUpperCase()) },
+      binds: parser.variables.flatMap((variable) => (variable.kind === 'branch' ? variable.branch.binds.names : [])),
     })
   }
 
@@ -118,7 +117,7 @@ export class TreeParser implements Tree {
     this.#depth++
     const block = this.instance(definition, config, path, faults)
     this.#depth--
-    this.faults.splice(first, 0, ...faults)
+    if (first < MOST_FAULTS) this.faults.splice(first, 0, ...faults.slice(0, MOST_FAULTS))
     // Asked again on the way up, because a partial that was parsed before brings its own depth and size.
     const fits = this.#within('depth', block.depth, path) && this.#within('renderedBlocks', block.total, path)
     return faults.length === 0 && fits ? [block] : []
@@ -132,7 +131,7 @@ export class TreeParser implements Tree {
   }
 
   #refuse(path: Path, message: string): Block[] {
-    this.faults.push({ path, message })
+    if (this.faults.length < MOST_FAULTS) this.faults.push({ path, message })
     return []
   }
 }

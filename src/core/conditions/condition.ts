@@ -77,7 +77,7 @@ class Compiler {
     if (onFields) return (subject, variables) => test(dig(subject, keys) ?? null, variables)
     const root = (keys.shift() ?? '').toUpperCase()
     this.vars.add(root)
-    if (root === 'NOW') this.#noteInstants(source)
+    if (root === 'NOW') this.#noteInstants(source, path)
     return (_subject, variables) => test(dig(variables.get(root), keys) ?? null, variables)
   }
 
@@ -167,10 +167,13 @@ class Compiler {
     }
   }
 
-  #noteInstants(source: unknown): void {
+  #noteInstants(source: unknown, path: Path): void {
     const comparesOnly = isRecord(source) && Object.keys(source).every((key) => COMPARISONS.has(key))
     for (const operand of comparesOnly ? Object.values(source) : [source]) {
       const instant = toInstant(operand)
+      if (instant === undefined && typeof operand !== 'object' && !String(operand).includes('{{')) {
+        this.#refuse(path, `${JSON.stringify(operand)} is not an ISO 8601 time, such as "2026-12-24T18:00:00+01:00"`)
+      }
       if (instant === undefined) this.clock = 'always'
       else if (this.clock !== 'always') this.clock.push(instant)
     }

@@ -8,11 +8,15 @@ import { toText } from './to-text.ts'
 const log = createLogger('placeholder')
 
 /** The value of a placeholder, with its type; `undefined`, and a warning, if it has none. */
-export function placeholderValue({ root, path, filters }: Placeholder, variables: Variables): unknown {
+export function placeholderValue(placeholder: Placeholder, variables: Variables): unknown {
+  const { root, path, filters } = placeholder
   let value = variables.get(root)
   for (const key of path) value = property(value, key)
   for (const filter of filters) value = filter.apply(value, variables)
   if (!isMissing(value)) return value
+  const { meter } = variables
+  if (meter?.warned?.has(placeholder)) return undefined
+  if (meter) meter.warned = (meter.warned ?? new Set()).add(placeholder)
   log.warn('A placeholder has no value', { variable: [root, ...path].join('.') })
   return undefined
 }

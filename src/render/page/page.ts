@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import type { Block } from '../../core/blocks/block.ts'
 import { isBlockConfig, type PartialSource, TreeParser } from '../../core/blocks/tree-parser.ts'
-import { type Fault, messageOf, type Path } from '../../core/errors.ts'
+import { type Fault, MOST_FAULTS, messageOf, type Path } from '../../core/errors.ts'
 import { LIMITS, overLimit } from '../../core/limits.ts'
 import { isVariableName, parseTemplate, type Template } from '../../core/placeholders/parse.ts'
 import { toFaults, unknownKeys } from '../../core/schema.ts'
@@ -98,7 +98,7 @@ export function parsePage(document: unknown, { name = 'index', partials }: PageO
   const servable = faults.length === 0
   const parser = new TreeParser(partials)
   const blocks = isBare(document) ? parser.blocks(document, []) : parser.blocks(fields.blocks, ['blocks'])
-  faults.push(...unknownKeys(source, Object.keys(PageSchema.entries), []), ...parser.faults)
+  faults.push(...unknownKeys(source, Object.keys(PageSchema.entries), []), ...parser.faults.slice(0, MOST_FAULTS))
   if (blocks.reduce((sum, { total }) => sum + total, 0) > LIMITS.renderedBlocks.max) {
     faults.push({ path: ['blocks'], message: overLimit('renderedBlocks') })
   }

@@ -33,7 +33,7 @@ export function analyse(page: Page): Analysis {
   let opaque = false
   let streams = false
   for (const { parts } of blocks) {
-    for (const name of parts.binds.names) constant.delete(name)
+    for (const name of parts.binds) constant.delete(name)
     streams ||= Boolean(parts.definition.stream)
     opaque ||= !parts.definition.declared
   }

@@ -2,8 +2,8 @@ import type { PartialSource } from '../../core/blocks/tree-parser.ts'
 import { describeFault, type Fault } from '../../core/errors.ts'
 import { byteLength, LIMITS, overLimit } from '../../core/limits.ts'
 import type { Properties } from '../../core/values.ts'
-import { checkPage, checkPartial, partialsFrom } from '../../render/check-page.ts'
-import { PAGE_FORMAT, type Page, parsePage, withBlocks } from '../../render/page/page.ts'
+import { type Checked, checkPage, checkPartial, partialsFrom } from '../../render/check-page.ts'
+import { PAGE_FORMAT, type Page, withBlocks } from '../../render/page/page.ts'
 import { KEYS } from '../keys.ts'
 import { type Refusal, refuse } from '../outcome.ts'
 import type { Change, Collection } from './collection.ts'
@@ -49,9 +49,7 @@ export class Pages {
   }
 
   async #checkPage(name: string, document: unknown): Promise<Change | Refusal> {
-    const partials = this.#storedPartials()
-    const { plan, faults, warnings } = await checkPage(document, { name, partials, extra: this.#extra })
-    if (plan) faults.push(...sizeFaults(document, plan.page, partials))
+    const { plan, faults, warnings } = await this.#inspect(document, this.#storedPartials(), name)
     if (!plan || faults.length > 0) return refuse(422, 'The page has faults', faults)
     const { route } = plan.page
     const owner = this.#routes.owner(route)
@@ -72,17 +70,17 @@ export class Pages {
     if (!plan || faults.length > 0) return refuse(422, 'The partial has faults', faults)
     const self: Reference = { kind: 'partials', name }
     const partials: PartialSource = (wanted) => (wanted === name ? withBlocks(document).blocks : stored(wanted))
-    const users = this.#documents.usersOf(self).map((user) => {
-      const source = this.#documents.read(user)
-      const after = parsePage(source, { partials })
-      const all = [...after.faults, ...sizeFaults(source, after.page, partials)]
+    const users: { user: Reference; used: Reference[] }[] = []
+    for (const user of this.#documents.usersOf(self)) {
+      const after = await this.#inspect(this.#documents.read(user), partials)
       // A fault that the page had before is no reason to refuse this change.
-      const before = all.length > 0 ? parsePage(source, { partials: stored }).faults.map(describeFault) : []
-      for (const fault of all.map(describeFault).filter((text) => !before.includes(text))) {
-        faults.push({ path: [user.kind, user.name], message: fault })
+      const before = after.faults.length > 0 ? await this.#inspect(this.#documents.read(user), stored) : after
+      const known = before.faults.map(describeFault)
+      for (const message of after.faults.map(describeFault)) {
+        if (!known.includes(message)) faults.push({ path: [user.kind, user.name], message })
       }
-      return { user, used: uses(after.page) }
-    })
+      users.push({ user, used: after.plan ? uses(after.plan.page) : this.#documents.usedBy(user) })
+    }
     if (faults.length > 0) return refuse(422, 'The change would break what includes this partial', faults)
     const apply = (): string[] => {
       for (const { user, used } of [{ user: self, used: uses(plan.page) }, ...users])
@@ -91,6 +89,12 @@ export class Pages {
       return [KEYS.partial(name), ...routes.map(KEYS.page)]
     }
     return { warnings, apply }
+  }
+
+  async #inspect(document: unknown, partials: PartialSource, name?: string): Promise<Checked> {
+    const checked = await checkPage(document, { name, partials, extra: this.#extra })
+    if (checked.plan) checked.faults.push(...sizeFaults(document, checked.plan.page, partials))
+    return checked
   }
 
   #storedPartials(): PartialSource {

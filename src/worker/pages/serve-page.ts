@@ -1,4 +1,4 @@
-import { messageOf } from '../../core/errors.ts'
+import { LimitError, messageOf } from '../../core/errors.ts'
 import { createLogger } from '../../core/log.ts'
 import { after, attempt, type MaybePromise } from '../../core/maybe-async.ts'
 import { redact, secretsIn } from '../../core/redact.ts'
@@ -40,7 +40,7 @@ function prepare(
 }
 
 function refuse(error: unknown, { env }: Visit): Response {
-  if (error instanceof BadRequestError) return plainResponse(400, error.message)
+  if (error instanceof BadRequestError || error instanceof LimitError) return plainResponse(400, error.message)
   log.error('A page could not be loaded', { error: redact(messageOf(error), secretsIn(env)) })
   return plainResponse(503, 'This page is not available right now', { 'retry-after': '5' })
 }
