@@ -14,6 +14,7 @@ const alias = [
   { find: /^edgeblocks\/worker$/, replacement: source('src/worker/index.ts') },
 ]
 const inWorkerd = ['test/{store,worker}/**/*.test.ts']
+const inBoth = ['test/flow/cases.test.ts', 'test/flow/datasets.test.ts']
 const inBrowser = 'test/e2e/**/*.browser.test.ts'
 const common = { setupFiles: ['test/support/setup.ts'], testTimeout: 30_000, hookTimeout: 60_000 }
 
@@ -38,7 +39,7 @@ export default defineConfig({
             miniflare: { bindings: { EDGEBLOCKS_TOKEN: 'test-token' } },
           }),
         ],
-        test: { ...common, name: 'workerd', include: inWorkerd },
+        test: { ...common, name: 'workerd', include: [...inWorkerd, ...inBoth] },
       },
       {
         resolve: { alias },

@@ -9,8 +9,31 @@ export { type Html, html } from './core/html/html.ts'
 export { renderMarkdown } from './core/html/markdown.ts'
 export { configureLogs, createLogger, type LogLevel, type LogRecord } from './core/log.ts'
 export { getRegisteredBlockTypes } from './core/registry.ts'
-
+export { BlockRegistry, createRowBlock } from './flow/block/block-registry.ts'
+export type { RowContext } from './flow/block/context.ts'
+export { defineRowBlock } from './flow/block/definition.ts'
+export type { RowBlock } from './flow/block/row-block.ts'
+export type { Row } from './flow/data/table.ts'
+export {
+  BlockError,
+  BlockExecutionError,
+  BlockValidationError,
+  EmptyDatasetError,
+  FileNotFoundError,
+  FlowError,
+  FlowValidationError,
+  KeyError,
+  MissingColumnError,
+  OutputColumnCollisionError,
+  TemplateValidationError,
+  ValueError,
+} from './flow/errors.ts'
+export { Flow } from './flow/flow.ts'
+export { FlowRegistry } from './flow/flow-registry.ts'
+export type { FileStore } from './flow/host.ts'
 export { type ChatOptions, type ChatRequest, chat } from './providers/chat.ts'
+export { type Connector, ConnectorError, ConnectorHTTPError } from './providers/connectors/connector.ts'
+export { ConnectorRegistry } from './providers/connectors/registry.ts'
 export type { Completion, Message } from './providers/messages.ts'
 export { ProviderError } from './providers/provider-error.ts'
 export { type Provider, registerProvider } from './providers/providers.ts'

@@ -24,10 +24,14 @@ export const llm = defineBlock({
   category: 'llm',
   description: 'Text from a language model, streamed into the page in place of its fallback.',
   input: Input,
-  ...modelTextHooks(({ prompt, system, maxTokens, params }: v.InferOutput<typeof Input>, model) => ({
-    kind: 'chat',
-    model,
-    messages: [...(system ? [{ role: 'system', content: system }] : []), { role: 'user', content: prompt }],
-    params: maxTokens ? { ...params, max_tokens: maxTokens } : { ...params },
-  })),
+  ...modelTextHooks(({ prompt, system, maxTokens, params }: v.InferOutput<typeof Input>, model) =>
+    model === undefined
+      ? undefined
+      : {
+          kind: 'chat',
+          model,
+          messages: [...(system ? [{ role: 'system', content: system }] : []), { role: 'user', content: prompt }],
+          params: maxTokens ? { ...params, max_tokens: maxTokens } : { ...params },
+        },
+  ),
 })

@@ -50,19 +50,23 @@ const drawn = new LRUCache<string, Html>({
 })
 
 /** The hooks that put a job's text into a page: cached if it can be, streamed if not, and else the fallback. */
-export function modelTextHooks<TInput extends Input>(jobFor: (input: TInput, model: string) => TextJob): Hooks<TInput> {
+export function modelTextHooks<TInput extends Input>(
+  jobFor: (input: TInput, model: string | undefined, extra: Context['extra']) => TextJob | undefined,
+): Hooks<TInput> {
   const order = (
     input: TInput,
-    { extra: { texts } }: Context,
+    { extra }: Context,
   ): { texts: TextService; job: TextJob; policy: TextPolicy; source: ModelText['source'] } | undefined => {
-    const model = texts instanceof TextService ? (input.model ?? texts.model) : undefined
-    if (!model || !(texts instanceof TextService)) return undefined
+    const { texts } = extra
+    if (!(texts instanceof TextService)) return undefined
+    const job = jobFor(input, input.model ?? texts.model, extra)
+    if (!job) return undefined
     const cache = input.cache === true ? DEFAULT_CACHE : input.cache || undefined
     return {
       texts,
-      job: jobFor(input, model),
+      job,
       policy: { cache, timeout: input.timeout },
-      source: isEcho(model) ? 'echo' : 'model',
+      source: isEcho(job.model ?? '') ? 'echo' : 'model',
     }
   }
   return {

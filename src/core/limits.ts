@@ -19,6 +19,11 @@ export const LIMITS = {
   streamedText: { max: 100_000, of: 'characters streamed into a block' },
   streamSeconds: { max: 300, of: 'seconds of streaming into a block' },
   replyBytes: { max: 32 * MIB, of: 'bytes in a reply from a provider' },
+  datasetRows: { max: 100_000, of: 'rows in a dataset on the Worker' },
+  datasetBytes: { max: 50_000_000, of: 'bytes in a dataset on the Worker' },
+  flowRows: { max: 5_000_000, of: 'rows in a flow' },
+  templateSteps: { max: 1_000_000, of: 'loop turns in a prompt template' },
+  templateText: { max: 16 * MIB, of: 'characters from a prompt template' },
   patternLength: { max: 500, of: 'characters in a $regex pattern' },
 } satisfies Record<string, { max: number; of: string }>
 

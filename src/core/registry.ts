@@ -1,7 +1,15 @@
-import type { BlockDefinition } from './blocks/definition.ts'
+import type * as v from 'valibot'
+import type { BlockDefinition, Described } from './blocks/definition.ts'
 import { createLogger } from './log.ts'
 
-export type Definition = BlockDefinition
+/** A row block, as far as the registry knows one. */
+export interface RowEntry extends Described {
+  kind: 'row'
+  /** The schema of its configuration. */
+  input?: v.GenericSchema
+}
+
+export type Definition = BlockDefinition | RowEntry
 
 const log = createLogger('registry')
 const definitions = new Map<string, Definition>()

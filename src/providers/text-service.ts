@@ -3,7 +3,16 @@ import type { Properties } from '../core/values.ts'
 import type { Message } from './messages.ts'
 
 /** What it takes to make one text. Equal jobs share a call and a cache entry. */
-export type TextJob = { kind: 'chat'; model: string; messages: Message[]; params: Properties }
+export type TextJob =
+  | { kind: 'chat'; model: string; messages: Message[]; params: Properties }
+  | {
+      kind: 'flow'
+      model: string | undefined
+      flow: string
+      revision: number | undefined
+      row: Properties
+      output: string | undefined
+    }
 
 /** All in seconds. */
 export interface TextPolicy {

@@ -2,17 +2,22 @@ import { ValidationError } from '../errors.ts'
 
 /**
  * Decodes a file as editors save one: UTF-8 or UTF-16, with or without a byte-order mark.
- * @param legacy The encoding to assume for bytes that are not UTF-8. Without one, they are refused.
+ * @param onLegacy Allows Windows-1252, and is told if that is what it was. Without it, such bytes are refused.
  */
-export function decodeText(bytes: Uint8Array, legacy?: string): string {
+export function decodeText(bytes: Uint8Array, onLegacy?: () => void): string {
   const encoding = detectUtf16(bytes) ?? 'utf-8'
   try {
     return new TextDecoder(encoding, { fatal: true, ignoreBOM: false }).decode(bytes)
   } catch {
-    if (legacy && encoding === 'utf-8') return new TextDecoder(legacy).decode(bytes)
     const lossy = new TextDecoder(encoding).decode(bytes)
-    const message = `The text is not valid ${encoding.toUpperCase()}. Save the file as UTF-8`
-    throw new ValidationError([{ path: [], message, ...positionAt(lossy, lossy.indexOf('\uFFFD')) }])
+    // Sound UTF-8 among the bad bytes means a damaged file, and many of them in a row mean another script.
+    if (onLegacy && encoding === 'utf-8' && !/[\u0080-\ufffc]|\uFFFD{4}/.test(lossy)) {
+      onLegacy()
+      return new TextDecoder('windows-1252').decode(bytes)
+    }
+    const position = positionAt(lossy, lossy.indexOf('\uFFFD'))
+    const message = `The text is not valid ${encoding.toUpperCase()} at line ${position.line}. Save the file as UTF-8`
+    throw new ValidationError([{ path: [], message, ...position }])
   }
 }
 

@@ -1,3 +1,4 @@
+import { Cursor } from '../cursor.ts'
 import { ValidationError } from '../errors.ts'
 import { type Argument, createFilter, type Filter } from './filters.ts'
 
@@ -94,27 +95,4 @@ function readArguments(filter: string, cursor: Cursor): Argument[] {
     else values.push(number === undefined ? boolean === 'true' : Number(number))
   }
   return values
-}
-
-class Cursor {
-  readonly #source: string
-  at: number
-
-  constructor(source: string, at: number) {
-    this.#source = source
-    this.at = at
-  }
-
-  take(pattern: RegExp): RegExpExecArray | null {
-    pattern.lastIndex = this.at
-    const match = pattern.exec(this.#source)
-    if (match) this.at = pattern.lastIndex
-    return match
-  }
-
-  skip(text: string): boolean {
-    const found = this.#source.startsWith(text, this.at)
-    if (found) this.at += text.length
-    return found
-  }
 }

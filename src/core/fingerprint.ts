@@ -1,4 +1,4 @@
-/** A quick 64-bit hash, for validators. It is not meant to withstand someone looking for a collision. */
+/** A quick 64-bit hash, to tell texts apart. It is not meant to withstand someone looking for a collision. */
 export function fingerprint(texts: readonly string[]): string {
   let high = 0x9e3779b9
   let low = 0x811c9dc5

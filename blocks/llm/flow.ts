@@ -1,0 +1,27 @@
+import { defineBlock, field } from 'edgeblocks'
+import * as v from 'valibot'
+import { numberAt } from '../../src/core/values.ts'
+import { MODEL_TEXT, modelTextHooks } from './model-text.ts'
+
+const Input = v.strictObject({
+  flow: field.fixed(v.pipe(v.string(), v.nonEmpty(), v.description('The name of a published flow.'))),
+  row: field.prompt(v.record(v.string(), v.unknown())),
+  output: v.optional(field.fixed(v.pipe(v.string(), v.description('The column to show; the last by default.')))),
+  ...MODEL_TEXT,
+})
+
+export const flow = defineBlock({
+  type: 'flow',
+  category: 'llm',
+  description: 'Runs a small flow on one row, and shows a column of its result in place of the fallback.',
+  input: Input,
+  ...modelTextHooks(({ flow: name, row, output }: v.InferOutput<typeof Input>, model, { flows }) => ({
+    kind: 'flow',
+    model,
+    flow: name,
+    // Part of the job, so that a new revision of the flow does not get the old one's text.
+    revision: numberAt(flows, name),
+    row,
+    output,
+  })),
+})

@@ -1,0 +1,42 @@
+import { type Row, type RowContext, ValueError } from 'edgeblocks'
+import * as v from 'valibot'
+import { parameter, withCells } from '../rows.ts'
+
+/** Finds the records in a text. A record has a trimmed value for each output. */
+export type Extract = (text: string, warn: RowContext['warn']) => (string | null)[][]
+
+export const cleanupTags = v.nullish(parameter.texts(), () => [])
+
+export function requireOneInput(inputs: string[]): string {
+  const [input, second] = inputs
+  if (input === undefined || second !== undefined)
+    throw new ValueError(`Expected exactly one input column, not ${inputs.length}`)
+  return input
+}
+
+/** A text cell gives a row for each record, and a list cell one row of lists. A row with no record disappears. */
+export function parseRows(
+  rows: Row[],
+  extract: Extract,
+  cleanup: string[],
+  { inputs, outputs, warn }: RowContext,
+): Row[] {
+  const input = requireOneInput(inputs)
+  const clean = (value: string | null): string | null =>
+    value ? cleanup.reduce((text, tag) => text.replaceAll(tag, ''), value) : value
+  const recordsIn = (cell: unknown): (string | null)[][] =>
+    typeof cell === 'string' && cell !== '' ? extract(cell, warn).map((record) => record.map(clean)) : []
+  return rows.flatMap((row) => {
+    const cell = row[input]
+    const records = Array.isArray(cell) ? cell.flatMap(recordsIn) : recordsIn(cell)
+    if (records.length === 0) warn('Rows dropped because nothing in them matched', 1)
+    if (!Array.isArray(cell) || records.length === 0) return records.map((record) => withCells(row, outputs, record))
+    return [
+      withCells(
+        row,
+        outputs,
+        outputs.map((_output, index) => records.map((record) => record[index] ?? null)),
+      ),
+    ]
+  })
+}

@@ -1,0 +1,37 @@
+import { defineRowBlock, type RowContext, ValidationError } from 'edgeblocks'
+import * as v from 'valibot'
+import { messageOf } from '../../src/core/errors.ts'
+import { type Pattern, translatePattern } from '../../src/core/python/pattern.ts'
+import { appendOutputs, trim } from '../rows.ts'
+import { cleanupTags, type Extract, parseRows } from './parse-rows.ts'
+
+export const regexParser = defineRowBlock({
+  type: 'RegexParserBlock',
+  category: 'parsing',
+  description: 'Takes the groups of a pattern in Python’s syntax, with a row for each match.',
+  config: v.object({ parsing_pattern: v.string(), parser_cleanup_tags: cleanupTags }),
+  rowwise: true,
+  setup: ({ parsing_pattern }) => compilePattern(parsing_pattern),
+  trace: appendOutputs,
+  generate: (rows, { parser_cleanup_tags }, context) =>
+    parseRows(rows, byPattern(context.state, context), parser_cleanup_tags, context),
+})
+
+export function compilePattern(source: string): Pattern {
+  try {
+    return translatePattern(source)
+  } catch (error) {
+    throw new ValidationError([{ path: ['parsing_pattern'], message: `Not a valid pattern: ${messageOf(error)}` }])
+  }
+}
+
+export function byPattern({ regex, groups }: Pattern, { outputs, warn }: RowContext): Extract {
+  const unfilled = outputs.slice(Math.max(groups, 1))
+  if (unfilled.length > 0) warn(`The pattern has no group for these outputs, which are null: ${unfilled.join(', ')}`)
+  return (text) =>
+    Array.from(text.matchAll(regex), (match) =>
+      groups === 0
+        ? [trim(match[0])]
+        : outputs.slice(0, groups).map((_output, index) => trim(match.groups?.[`g${index + 1}`] ?? '')),
+    )
+}

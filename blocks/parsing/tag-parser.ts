@@ -1,0 +1,54 @@
+import { defineRowBlock, ValueError } from 'edgeblocks'
+import * as v from 'valibot'
+import { appendOutputs, parameter, trim } from '../rows.ts'
+import { cleanupTags, type Extract, parseRows } from './parse-rows.ts'
+
+interface Tags {
+  start_tags: string[]
+  end_tags: string[]
+}
+
+export const UNEQUAL_TAGS = 'start_tags and end_tags differ in length'
+
+export const tagParser = defineRowBlock({
+  type: 'TagParserBlock',
+  category: 'parsing',
+  description: 'Takes the text between pairs of tags, with a row for each match.',
+  config: v.pipe(
+    v.object({ start_tags: parameter.texts(), end_tags: parameter.texts(), parser_cleanup_tags: cleanupTags }),
+    v.check(({ start_tags, end_tags }) => start_tags.length === end_tags.length, UNEQUAL_TAGS),
+  ),
+  rowwise: true,
+  trace: appendOutputs,
+  generate: (rows, config, context) =>
+    parseRows(rows, byTags(config, context.outputs), config.parser_cleanup_tags, context),
+})
+
+export function byTags({ start_tags, end_tags }: Tags, outputs: string[]): Extract {
+  if (start_tags.length !== outputs.length)
+    throw new ValueError(`${start_tags.length} pairs of tags cannot fill ${outputs.length} output columns`)
+  return (text, warn) => {
+    const captured = start_tags.map((start, index) => capture(text, start, end_tags[index] ?? ''))
+    // While the counts agree, a blank keeps its place, or an answer could be paired with the wrong question.
+    const isAligned = captured.every(({ length }) => length === captured[0]?.length)
+    const lists = isAligned ? captured : captured.map((list) => list.filter(Boolean))
+    const paired = (lists[0] ?? []).map((_, at) => lists.map((list) => list[at] ?? ''))
+    const records = paired.filter((record) => record.every(Boolean))
+    warn(
+      'Matches discarded for being blank or having no partner',
+      captured.flat().length - records.length * captured.length,
+    )
+    return records
+  }
+}
+
+function capture(text: string, start: string, end: string): string[] {
+  const found: string[] = []
+  for (let open = text.indexOf(start); open >= 0; ) {
+    const close = end === '' ? text.length : text.indexOf(end, open + start.length)
+    if (close < 0) break
+    found.push(trim(text.slice(open + start.length, close)))
+    open = end === '' ? -1 : text.indexOf(start, close + end.length)
+  }
+  return found
+}

@@ -1,0 +1,31 @@
+import { defineRowBlock, ValueError } from 'edgeblocks'
+import * as v from 'valibot'
+import { dumpJson } from '../../src/core/python/json.ts'
+import { appendOutputs, own, parameter, withCells } from '../rows.ts'
+
+export const jsonStructure = defineRowBlock({
+  type: 'JSONStructureBlock',
+  category: 'transform',
+  description: 'Writes columns as the text of one JSON object.',
+  config: v.object({
+    output_cols: parameter.columns(1, 1),
+    ensure_json_serializable: parameter.flag(true),
+    pretty_print: parameter.flag(false),
+  }),
+  rowwise: true,
+  trace: appendOutputs,
+  generate(rows, { input_cols, ensure_json_serializable, pretty_print }, { columns, inputs, outputs, warn }) {
+    if (!Array.isArray(input_cols)) throw new ValueError('input_cols must be a list, not a mapping')
+    for (const absent of inputs.filter((column) => !columns.includes(column)))
+      warn(`There is no column "${absent}", so it is written as null`)
+    const options = { indent: pretty_print ? 2 : undefined, flatLists: true, stringify: ensure_json_serializable }
+    return rows.map((row) => {
+      try {
+        return withCells(row, outputs, [dumpJson(new Map(inputs.map((column) => [column, own(row, column)])), options)])
+      } catch {
+        warn('Rows that JSON cannot hold, written as {}', 1)
+        return withCells(row, outputs, ['{}'])
+      }
+    })
+  },
+})

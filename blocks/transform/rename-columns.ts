@@ -1,0 +1,22 @@
+import { defineRowBlock } from 'edgeblocks'
+import * as v from 'valibot'
+import { makeRow, own } from '../rows.ts'
+import { ColumnMapping } from './column-mapping.ts'
+
+export const renameColumns = defineRowBlock({
+  type: 'RenameColumnsBlock',
+  category: 'transform',
+  description: 'Renames columns, each in its place.',
+  config: v.object({ input_cols: ColumnMapping }),
+  rowwise: true,
+  columns: ({ input_cols }) => ({ outputs: Object.values<string>(input_cols) }),
+  trace: (columns, { input_cols }) => renamed(columns, input_cols),
+  generate(rows, { input_cols }, { columns }) {
+    const names = renamed(columns, input_cols)
+    return rows.map((row) => makeRow(names, (_name, index) => row[columns[index] ?? '']))
+  },
+})
+
+function renamed(columns: string[], mapping: object): string[] {
+  return columns.map((column) => String(own(mapping, column) ?? column))
+}

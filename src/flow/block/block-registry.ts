@@ -1,0 +1,106 @@
+import { createLogger } from '../../core/log.ts'
+import { type Definition, deprecationNotice, findDefinition, listDefinitions, register } from '../../core/registry.ts'
+import { nearest } from '../../core/suggest.ts'
+import { mapValues, type Properties } from '../../core/values.ts'
+import { KeyError, quoted, ValueError } from '../errors.ts'
+import { type Files, normalisePath, readText, toStore } from '../host.ts'
+import { isRowDefinition, type RowDefinition } from './definition.ts'
+import { RowBlock } from './row-block.ts'
+
+export interface BlockListing {
+  name: string
+  category: string
+  description: string
+  deprecated: boolean
+  replacement: string | null
+}
+
+/**
+ * Makes a row block of a registered type. `files` maps the paths of its prompt files to their text.
+ * @throws KeyError for an unknown type; ValidationError for a bad configuration.
+ */
+export async function createRowBlock(
+  type: string,
+  config: Properties,
+  { files }: { files?: Files } = {},
+): Promise<RowBlock> {
+  const store = toStore(files)
+  return RowBlock.create(findRowDefinition(type), config, (path) => readText(store, normalisePath(path)))
+}
+
+export function findRowDefinition(type: string): RowDefinition {
+  const definition = findDefinition(type)
+  if (!isRowDefinition(definition)) {
+    const known = listDefinitions()
+      .filter(isRowDefinition)
+      .map((other) => other.type)
+    const near = nearest(type, known)
+    throw new KeyError(
+      `Unknown block type "${type}". ${near.length > 0 ? `Did you mean ${quoted(near)}? ` : ''}Known: ${known.join(', ')}`,
+    )
+  }
+  const notice = deprecationNotice(definition)
+  if (notice) createLogger('registry').warn(notice)
+  return definition
+}
+
+/** Queries on the one registry, which holds blocks and row blocks. */
+export const BlockRegistry = {
+  /** Registers what `defineRowBlock` returned under a further name. */
+  register(name: string, block: unknown, about: Partial<Omit<BlockListing, 'name'>> = {}): void {
+    if (!name.trim() || findDefinition(name)) throw new ValueError(`The block name "${name}" is empty or taken`)
+    if (!isRowDefinition(block)) throw new ValueError('Only what defineRowBlock returns can be registered')
+    register({ ...block, ...about, replacement: about.replacement ?? undefined, type: name })
+  },
+
+  /** @throws KeyError with similar names. */
+  get(name: string): BlockListing {
+    const definition = findDefinition(name)
+    return toListing(definition?.kind === 'block' ? definition : findRowDefinition(name))
+  },
+
+  /** Sorted names: all, those of one category, or by category. */
+  listBlocks({
+    category,
+    grouped = false,
+    includeDeprecated = true,
+  }: {
+    category?: string
+    grouped?: boolean
+    includeDeprecated?: boolean
+  } = {}): string[] | Record<string, string[]> {
+    const blocks = listDefinitions()
+      .map(toListing)
+      .filter(({ deprecated }) => includeDeprecated || !deprecated)
+    const names = (listed: BlockListing[] = []): string[] => listed.map(({ name }) => name)
+    if (category === undefined)
+      return grouped
+        ? mapValues(
+            Object.groupBy(blocks, (block) => block.category),
+            names,
+          )
+        : names(blocks)
+    if (!BlockRegistry.categories().includes(category))
+      throw new KeyError(`Unknown category "${category}". Known: ${BlockRegistry.categories().join(', ')}`)
+    return names(blocks.filter((block) => block.category === category))
+  },
+
+  categories: (): string[] =>
+    [...new Set(listDefinitions().map((definition) => toListing(definition).category))].sort(),
+
+  /** Everything registered, by category and then name. */
+  discoverBlocks: (): BlockListing[] =>
+    listDefinitions()
+      .map(toListing)
+      .sort((a, b) => a.category.localeCompare(b.category)),
+}
+
+function toListing({
+  type,
+  category = 'custom',
+  description = '',
+  deprecated = false,
+  replacement,
+}: Definition): BlockListing {
+  return { name: type, category, description, deprecated, replacement: replacement ?? null }
+}

@@ -1,0 +1,85 @@
+import * as v from 'valibot'
+import { ValidationError } from '../../core/errors.ts'
+import { redact } from '../../core/redact.ts'
+import { pathOf, toFaults } from '../../core/schema.ts'
+import { deepCopy, dig, isRecord, type Properties } from '../../core/values.ts'
+import { findSecrets } from '../secrets.ts'
+import type { BaseConfig, RowDefinition } from './definition.ts'
+
+const ColumnSpec = v.pipe(
+  v.nullish(
+    v.union(
+      [v.string(), v.array(v.string()), v.custom<Properties>(isRecord)],
+      'Expected a column name, a list of them, or a mapping',
+    ),
+    () => [],
+  ),
+  v.transform((spec) => (typeof spec === 'string' ? [spec] : spec)),
+)
+const Base = v.looseObject({
+  block_name: v.pipe(v.string(), v.nonEmpty()),
+  input_cols: ColumnSpec,
+  output_cols: ColumnSpec,
+})
+const NUMERIC = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i
+
+/**
+ * Validates a block's configuration, and keeps the keys that its schema does not know.
+ * @throws ValidationError with every fault.
+ */
+export function parseConfig({ type, input }: RowDefinition, source: unknown): BaseConfig {
+  const refuse = (issues: readonly v.BaseIssue<unknown>[]): never => {
+    const secrets = findSecrets(source).map(({ secret }) => secret)
+    throw new ValidationError(
+      toFaults(issues).map((fault) => ({ ...fault, message: redact(fault.message, secrets) })),
+      `Invalid ${type}`,
+    )
+  }
+  const base = v.safeParse(Base, deepCopy(source))
+  if (!base.success) return refuse(base.issues)
+  if (!input) return base.output
+  for (const issue of v.safeParse(input, base.output).issues ?? []) convertText(base.output, issue)
+  const own = v.safeParse(input, base.output)
+  return own.success ? { ...base.output, ...own.output } : refuse(own.issues)
+}
+
+/** Any numeric parameter also takes numeric text, and a boolean one "true" and "false". */
+function convertText(config: Properties, issue: v.BaseIssue<unknown>): void {
+  const { type, input } = issue
+  const path = pathOf(issue)
+  const holder = dig(config, path.slice(0, -1))
+  if (typeof input !== 'string' || typeof holder !== 'object' || holder === null) return
+  if (type === 'number' && NUMERIC.test(input)) Reflect.set(holder, path.at(-1) ?? '', Number(input))
+  if (type === 'boolean' && /^(true|false)$/i.test(input))
+    Reflect.set(holder, path.at(-1) ?? '', input.toLowerCase() === 'true')
+}
+
+/** Schemas for the parameters that many blocks share. */
+export const parameter = {
+  /** A list of between `least` and `most` columns. A mapping counts by its keys unless `listOnly` is set. */
+  columns: (
+    least: number,
+    most = Number.POSITIVE_INFINITY,
+    listOnly = false,
+  ): v.GenericSchema<unknown, BaseConfig['input_cols']> =>
+    v.pipe(
+      v.custom<BaseConfig['input_cols']>(
+        (spec) => Array.isArray(spec) || !listOnly,
+        'Expected a list of columns, not a mapping',
+      ),
+      v.check(
+        (spec) => Object.keys(spec).length >= least && Object.keys(spec).length <= most,
+        `Expected ${least === most ? 'exactly' : 'at least'} ${least} column${least === 1 ? '' : 's'}`,
+      ),
+      v.title(least === most ? `${least} column${least === 1 ? '' : 's'}` : 'columns'),
+    ),
+  whole: (least: number): v.GenericSchema<number> => v.pipe(v.number(), v.integer(), v.minValue(least)),
+  flag: (initial: boolean): v.GenericSchema<unknown, boolean> => v.nullish(v.boolean(), initial),
+  seconds: (initial: number): v.GenericSchema<unknown, number> => v.nullish(v.pipe(v.number(), v.gtValue(0)), initial),
+  /** A list of texts, where a lone text is a list of one. */
+  texts: (): v.GenericSchema<unknown, string[]> =>
+    v.pipe(
+      v.union([v.string(), v.array(v.string())]),
+      v.transform((texts) => [texts].flat()),
+    ),
+}

@@ -1,0 +1,151 @@
+import { enforce } from '../../core/limits.ts'
+import { createLogger } from '../../core/log.ts'
+import { isRecord, type Properties } from '../../core/values.ts'
+import { type Row, type Table, toTable } from '../data/table.ts'
+import { EmptyDatasetError, MissingColumnError, OutputColumnCollisionError, ValueError } from '../errors.ts'
+import { Session } from '../run/session.ts'
+import { withoutSecrets } from '../secrets.ts'
+import { parseConfig } from './config.ts'
+import type { RowContext } from './context.ts'
+import { type BaseConfig, columnsIn, type RowDefinition } from './definition.ts'
+
+type ReadFile = (path: string) => Promise<string>
+
+const FIXED = ['block_name', 'block_type', 'input_cols', 'output_cols']
+
+/** A row block type with its configuration. */
+export class RowBlock {
+  readonly type: string
+  readonly name: string
+  /** @internal */
+  readonly definition: RowDefinition
+  /** @internal */
+  readonly config: BaseConfig
+  /** @internal */
+  readonly inputs: string[]
+  /** @internal */
+  readonly outputs: string[]
+  /** @internal The configuration as it was given. */
+  readonly source: Properties
+  readonly #readFile: ReadFile
+  #state: unknown
+
+  private constructor(definition: RowDefinition, source: unknown, readFile: ReadFile) {
+    this.config = parseConfig(definition, source)
+    this.source = isRecord(source) ? { ...source } : {}
+    this.definition = definition
+    this.type = definition.type
+    this.name = this.config.block_name
+    this.#readFile = readFile
+    const { inputs, outputs } = definition.columns?.(this.config) ?? {}
+    this.inputs = inputs ?? columnsIn(this.config.input_cols)
+    this.outputs = outputs ?? columnsIn(this.config.output_cols)
+  }
+
+  /** @internal */
+  static async create(definition: RowDefinition, source: unknown, readFile: ReadFile): Promise<RowBlock> {
+    const block = new RowBlock(definition, source, readFile)
+    block.#state = await definition.setup?.(block.config, readFile)
+    return block
+  }
+
+  /** @internal What it calls, by its definition or by its own `block_type` parameter. */
+  get calls(): unknown {
+    return this.definition.calls ?? this.config.block_type
+  }
+
+  /** The checked call: refuses no rows, missing inputs and outputs that exist, then validates and generates. */
+  async run(rows: readonly Row[], overrides?: Properties): Promise<Row[]> {
+    const block = overrides ? await this.rebuild(this.source, overrides) : this
+    return block.#alone(rows, (table, context) => block.checkedCall(table, context))
+  }
+
+  /** Generates without any of the checks. */
+  generate(rows: readonly Row[]): Promise<Row[]> {
+    return this.#alone(rows, (table, context) => this.#generate(table, context))
+  }
+
+  /** The parameters, without secrets. */
+  getConfig(): Properties {
+    return withoutSecrets(this.config)
+  }
+
+  getInfo(): Properties {
+    return { ...this.getConfig(), block_class: this.type }
+  }
+
+  /** A block of the same type, with access to the same files. */
+  fromConfig(config: Properties): Promise<RowBlock> {
+    return RowBlock.create(this.definition, config, this.#readFile)
+  }
+
+  /** @internal The block as if it had been built with the overrides. */
+  async rebuild(source: Properties, overrides: Properties): Promise<RowBlock> {
+    const fixed = FIXED.filter((key) => key in overrides)
+    if (fixed.length > 0) throw new ValueError(`${fixed.join(' and ')} cannot be overridden for a run`)
+    return this.fromConfig({ ...source, ...overrides }).catch((error: unknown) => {
+      throw error instanceof Error && error.name === 'ValidationError'
+        ? new ValueError(error.message, { cause: error })
+        : error
+    })
+  }
+
+  /** @internal The block with other values, for parameters that `setup` does not read. */
+  with(values: Properties): RowBlock {
+    const block = new RowBlock(this.definition, { ...this.source, ...values }, this.#readFile)
+    block.#state = this.#state
+    return block
+  }
+
+  /** @internal Checks the columns, and gives those that will follow; `undefined` if only the data can tell. */
+  trace(columns: string[]): string[] | undefined {
+    const missing = this.inputs.filter((column) => !columns.includes(column))
+    if (missing.length > 0) throw new MissingColumnError(this.name, missing, columns)
+    const collisions = this.outputs.filter((column) => columns.includes(column))
+    if (collisions.length > 0) throw new OutputColumnCollisionError(this.name, collisions, columns)
+    return this.#columnsAfter(columns)
+  }
+
+  /** @internal */
+  async check({ columns, rows }: Table, context: Omit<RowContext, 'state'>): Promise<void> {
+    if (rows.length === 0) throw new EmptyDatasetError(this.name, 'received')
+    this.trace(columns)
+    await this.definition.validate?.(rows, this.config, { ...context, state: this.#state })
+  }
+
+  /** @internal */
+  async checkedCall(table: Table, context: Omit<RowContext, 'state'>): Promise<Table> {
+    await this.check(table, context)
+    return this.#generate(table, context)
+  }
+
+  async #generate({ columns, rows }: Table, context: Omit<RowContext, 'state'>): Promise<Table> {
+    const result = await this.definition.generate(rows, this.config, { ...context, state: this.#state })
+    if (!Array.isArray(result)) {
+      if (!Array.isArray(result?.rows))
+        throw new TypeError(`The generate function of ${this.type} must return a list of rows`)
+      return result
+    }
+    enforce('flowRows', result.length)
+    const after = this.#columnsAfter(columns)
+    return after ? { columns: after, rows: result } : toTable(result)
+  }
+
+  #columnsAfter(columns: string[]): string[] | undefined {
+    return this.definition.trace?.(columns, this.config, { outputs: this.outputs, state: this.#state })
+  }
+
+  async #alone(
+    rows: readonly Row[],
+    call: (table: Table, context: Omit<RowContext, 'state'>) => Promise<Table>,
+  ): Promise<Row[]> {
+    // The configuration came from the caller's own code, so its address is trusted.
+    const session = new Session([this], { trustedBases: [String(this.config.api_base)] })
+    try {
+      return (await session.call(this, toTable(rows), 0, call)).rows
+    } finally {
+      session.report(createLogger('flow'))
+      await session.close()
+    }
+  }
+}

@@ -1,0 +1,16 @@
+/** Matches a JSON string, closed or not, without backtracking. */
+export const JSON_STRING = '"[^"\\\\]*(?:\\\\[^][^"\\\\]*)*"?'
+
+const TOKEN = new RegExp(`(${JSON_STRING})(\\s*:)?|[{}]`, 'g')
+
+/** The keys of the first object in a JSON text, as written. Parsing would move a key such as "2" to the front. */
+export function keysAsWritten(json: string): string[] {
+  const keys = new Set<string>()
+  let depth = 0
+  for (const [token, text, colon] of json.matchAll(TOKEN)) {
+    if (token === '{') depth++
+    if (token === '}' && --depth === 0) break
+    if (text && colon && depth === 1) keys.add(JSON.parse(text))
+  }
+  return [...keys]
+}

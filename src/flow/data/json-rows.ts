@@ -1,0 +1,69 @@
+import { parseJson } from '../../core/documents/json.ts'
+import { messageOf, ValidationError } from '../../core/errors.ts'
+import { enforce, type LimitName, overLimit } from '../../core/limits.ts'
+import { isRecord, nestsTooDeeply, own, tryParseJson } from '../../core/values.ts'
+import { faultAt } from './grid.ts'
+import { keysAsWritten } from './json-keys.ts'
+import { fromColumns, type Row, type Table, toTable } from './table.ts'
+
+/** Reads a JSON array of objects, `{ column: values[] }`, or JSON Lines, whichever the text holds. */
+export async function readJsonRows(text: string, isLines: boolean, limit: LimitName): Promise<Table> {
+  const firstLine = /\S.*/.exec(text)?.[0] ?? ''
+  const hasMore = text.trimEnd().length > text.indexOf(firstLine) + firstLine.trimEnd().length
+  const startsAsLines = firstLine.startsWith('{') && (isLines || (hasMore && isRecord(tryParseJson(firstLine))))
+  if (firstLine === '' || startsAsLines) return checked(readLines(text, limit), text)
+  // The slow parser only runs to say where the text goes wrong.
+  const parsed = await Promise.resolve(text)
+    .then(parseExactly)
+    .catch(() => parseJson(text))
+  if (Array.isArray(parsed)) {
+    enforce(limit, parsed.length)
+    const stray = parsed.findIndex((row) => !isRecord(row))
+    if (stray >= 0) throw new ValidationError([{ path: [stray], message: 'A row must be an object' }])
+    return checked(parsed, text)
+  }
+  const entries = Object.entries(isRecord(parsed) ? parsed : {})
+  const columns = entries.flatMap(([name, values]) =>
+    Array.isArray(values) && !values.some(isRecord) ? [[name, values] as const] : [],
+  )
+  if (columns.length === 0 || columns.length < entries.length)
+    throw new ValidationError('Expected a list of rows at the top level, such as [{ "name": "Sencha" }]')
+  return checked(fromColumns(Object.fromEntries(columns)).rows, text)
+}
+
+/** A row as JSON, with its keys in the order of the columns. */
+export function rowToJson(columns: readonly string[], row: Row): string {
+  return `{${columns.map((column) => `${JSON.stringify(column)}:${JSON.stringify(own(row, column) ?? null)}`).join()}}`
+}
+
+function readLines(text: string, limit: LimitName): unknown[] {
+  const rows: unknown[] = []
+  let line = 0
+  for (const [, content = ''] of text.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)) {
+    line++
+    if (content.trim() === '') continue
+    try {
+      rows.push(parseExactly(content.trim()))
+    } catch (error) {
+      throw faultAt(line, `invalid JSON (${messageOf(error)})`)
+    }
+    if (!isRecord(rows.at(-1))) throw faultAt(line, 'a row must be an object')
+    enforce(limit, rows.length)
+  }
+  return rows
+}
+
+function checked(rows: unknown[], text: string): Table {
+  if (nestsTooDeeply(rows)) throw new ValidationError(overLimit('nesting'))
+  return toTable(rows, rows.length > 0 ? keysAsWritten(text) : [])
+}
+
+/** An integer too long for a double, such as an id, is kept as text instead of being rounded. */
+function parseExactly(json: string): unknown {
+  if (!/\d{16}/.test(json)) return JSON.parse(json)
+  return JSON.parse(json, (_key, value: unknown, context?: { source?: string }) =>
+    typeof value === 'number' && !Number.isSafeInteger(value) && /^-?\d+$/.test(context?.source ?? '')
+      ? context?.source
+      : value,
+  )
+}

@@ -1,0 +1,90 @@
+import * as v from 'valibot'
+import { describeFault, type Fault, messageOf, ValidationError } from '../../core/errors.ts'
+import { toFaults } from '../../core/schema.ts'
+import { isRecord, type Properties } from '../../core/values.ts'
+import { findRowDefinition } from '../block/block-registry.ts'
+import { RowBlock } from '../block/row-block.ts'
+import { FileNotFoundError, FlowValidationError } from '../errors.ts'
+import { type FileStore, readText, resolveFrom } from '../host.ts'
+import { type Metadata, MetadataSchema, parseMetadata } from './metadata.ts'
+import { defaultsOf, ParameterSchema, type Parameters, substitute } from './parameters.ts'
+
+/** A block of a flow, and its configuration with the references to parameters still in it. */
+export interface Step {
+  block: RowBlock
+  template: Properties
+}
+
+export interface FlowFile {
+  metadata: Metadata
+  parameters: Parameters
+  steps: Step[]
+  /** Handed on from loading, so that the YAML library is not evaluated until some flow is loaded. */
+  writeYaml(document: unknown): string
+}
+
+/** A flow file that cannot be loaded. `issues` has every fault with its path. */
+export class FlowFileError extends FlowValidationError {
+  readonly issues: Fault[]
+
+  constructor(path: string, issues: Fault[], cause?: unknown) {
+    super(`${path} cannot be loaded: ${issues.map(describeFault).join('; ')}`, { cause })
+    this.issues = issues
+  }
+}
+
+const Mapping = v.custom<Properties>(isRecord, 'Expected a mapping')
+const Entry = v.object({
+  block_type: v.string(),
+  block_config: v.pipe(Mapping, v.looseObject({ block_name: v.string() })),
+  runtime_overrides: v.nullish(v.array(v.string())),
+})
+const FlowSchema = v.pipe(
+  Mapping,
+  v.object({
+    metadata: v.nullish(MetadataSchema),
+    parameters: v.nullish(v.record(v.string(), ParameterSchema), () => ({})),
+    blocks: v.pipe(v.array(Entry), v.nonEmpty('A flow needs a block')),
+  }),
+)
+
+/** Reads a flow and builds its blocks, with the parameters at their defaults. It calls no model. */
+export async function loadFlowFile(store: FileStore, path: string): Promise<FlowFile> {
+  const { parseFlowYaml, writeFlowYaml } = await import('./flow-yaml.ts')
+  const document = await readText(store, path)
+    .then(parseFlowYaml)
+    .catch((error: unknown) => {
+      throw error instanceof FileNotFoundError ? error : new FlowFileError(path, faultsOf(error), error)
+    })
+  const parsed = v.safeParse(FlowSchema, document)
+  if (!parsed.success) throw new FlowFileError(path, toFaults(parsed.issues))
+  const { metadata, parameters, blocks } = parsed.output
+
+  const steps: Step[] = []
+  const faults: Fault[] = []
+  let cause: unknown
+  for (const [index, { block_type, block_config: template }] of blocks.entries()) {
+    const at = ['blocks', index, 'block_config']
+    if (blocks.findIndex((other) => other.block_config.block_name === template.block_name) < index) {
+      faults.push({ path: [...at, 'block_name'], message: `The name "${template.block_name}" is used twice` })
+    }
+    try {
+      const config = substitute(template, defaultsOf(parameters))
+      const block = await RowBlock.create(findRowDefinition(block_type), config, (file) =>
+        readText(store, resolveFrom(path, file)),
+      )
+      steps.push({ block, template })
+    } catch (error) {
+      cause ??= error
+      const place = error instanceof Error && error.name === 'KeyError' ? ['blocks', index, 'block_type'] : at
+      faults.push(...faultsOf(error).map((fault) => ({ path: [...place, ...fault.path], message: fault.message })))
+    }
+  }
+  if (faults.length > 0) throw new FlowFileError(path, faults, cause)
+  const name = path.replace(/^.*[\\/]|\.[^.]*$/g, '')
+  return { metadata: parseMetadata(metadata ?? { name }), parameters, steps, writeYaml: writeFlowYaml }
+}
+
+function faultsOf(error: unknown): Fault[] {
+  return error instanceof ValidationError ? error.issues : [{ path: [], message: messageOf(error) }]
+}

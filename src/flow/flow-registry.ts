@@ -1,0 +1,116 @@
+import { messageOf } from '../core/errors.ts'
+import { createLogger } from '../core/log.ts'
+import { mapValues, own } from '../core/values.ts'
+import { ValueError } from './errors.ts'
+import { type Metadata, parseMetadata } from './file/metadata.ts'
+import { type FileStore, type Files, host, normalisePath, readText, toStore } from './host.ts'
+
+export interface FlowName {
+  id: string
+  name: string
+}
+
+interface Found {
+  path: string
+  metadata: Metadata
+}
+
+const log = createLogger('flow')
+const searchPaths = new Map<string, Files | undefined>()
+let found: Found[] | undefined
+
+/** Finds flows by id, name, tag or author: the built-in ones, and those below each search path. */
+export const FlowRegistry = {
+  /** `files` holds the folder, where that is not on the disk. */
+  registerSearchPath(path: string, { files }: { files?: Files } = {}): void {
+    if (searchPaths.has(normalisePath(path))) return
+    searchPaths.set(normalisePath(path), files)
+    found = undefined
+  },
+
+  /** Every flow, by id. */
+  async discoverFlows(): Promise<Pick<Metadata, 'id' | 'name' | 'author' | 'tags' | 'description'>[]> {
+    const flows = (await all()).map(({ metadata: { id, name, author, tags, description } }) => ({
+      id,
+      name,
+      author,
+      tags,
+      description,
+    }))
+    return flows.sort((a, b) => (a.id < b.id ? -1 : 1))
+  },
+
+  listFlows: async (): Promise<FlowName[]> => (await all()).map(nameOf),
+
+  async searchFlows({ tag, author }: { tag?: string; author?: string } = {}): Promise<FlowName[]> {
+    const matches = ({ metadata }: Found): boolean =>
+      (!tag || metadata.tags.includes(tag.toLowerCase())) &&
+      (!author || metadata.author.toLowerCase().includes(author.toLowerCase()))
+    return (await all()).filter(matches).map(nameOf)
+  },
+
+  getFlowPath: async (idOrName: string): Promise<string | null> => (await find(idOrName))?.path ?? null,
+
+  /** @throws ValueError listing every flow. */
+  async getFlowPathSafe(idOrName: string): Promise<string> {
+    const path = await FlowRegistry.getFlowPath(idOrName)
+    if (path) return path
+    const known = (await all()).map(({ metadata }) => `${metadata.id} (${metadata.name})`)
+    throw new ValueError(`There is no flow "${idOrName}". Known: ${known.join(', ') || 'none'}`)
+  },
+
+  getFlowMetadata: async (idOrName: string): Promise<Metadata | null> => (await find(idOrName))?.metadata ?? null,
+
+  /** By each flow's first tag. */
+  async getFlowsByCategory(): Promise<Record<string, FlowName[]>> {
+    const groups = Object.groupBy(await all(), ({ metadata }) => metadata.tags[0] ?? 'uncategorized')
+    return mapValues(groups, (flows = []) => flows.map(nameOf))
+  },
+}
+
+function nameOf({ metadata: { id, name } }: Found): FlowName {
+  return { id, name }
+}
+
+async function find(wanted: string): Promise<Found | undefined> {
+  const flows = await all()
+  return (
+    flows.findLast(({ metadata }) => metadata.id === wanted) ?? flows.find(({ metadata }) => metadata.name === wanted)
+  )
+}
+
+async function all(): Promise<Found[]> {
+  if (found) return found
+  const byName = new Map<string, Found>()
+  for (const [folder, files] of [
+    ...(host.builtInFlows ? [[host.builtInFlows, undefined] as const] : []),
+    ...searchPaths,
+  ]) {
+    const store = toStore(files)
+    const paths = await store.list(folder)
+    if (!paths) log.warn(`The search path ${folder} does not exist`)
+    for (const path of (paths ?? []).filter((file) => /\.ya?ml$/.test(file)).sort()) {
+      const flow = await inspect(store, normalisePath(`${folder || '.'}/${path}`))
+      const hidden = flow && byName.get(flow.metadata.name)
+      if (hidden) log.warn(`${flow.path} hides ${hidden.path}, which has the same name`)
+      if (hidden) byName.delete(flow.metadata.name)
+      if (flow) byName.set(flow.metadata.name, flow)
+    }
+  }
+  found = [...byName.values()]
+  return found
+}
+
+/** The file as a flow, if it has both `metadata` and `blocks`. Its blocks are not built. */
+async function inspect(store: FileStore, path: string): Promise<Found | undefined> {
+  const { parseFlowYaml } = await import('./file/flow-yaml.ts')
+  try {
+    const document = parseFlowYaml(await readText(store, path))
+    return own(document, 'metadata') && own(document, 'blocks')
+      ? { path, metadata: parseMetadata(own(document, 'metadata')) }
+      : undefined
+  } catch (error) {
+    log.warn(`${path} is passed over: ${messageOf(error)}`)
+    return undefined
+  }
+}

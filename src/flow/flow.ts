@@ -1,0 +1,259 @@
+import { createLogger } from '../core/log.ts'
+import { own, type Properties } from '../core/values.ts'
+import type { RowBlock } from './block/row-block.ts'
+import { type Columns, fromColumns, type Row, type Table, toColumns, toTable } from './data/table.ts'
+import { describeMissing, FlowValidationError, quoted, ValueError } from './errors.ts'
+import { describeFlow, exportFlow, type FlowInfo, flowInfo } from './file/describe.ts'
+import { type FlowFile, loadFlowFile } from './file/load.ts'
+import { type DatasetRequirements, datasetFaults, datasetSchema, type Metadata } from './file/metadata.ts'
+import { type Parameters, resolveParameters, substitute } from './file/parameters.ts'
+import { type Files, toStore } from './host.ts'
+import { type DryRun, type DryRunOptions, dryRun } from './run/dry-run.ts'
+import { type GenerateOptions, generateTable, type RunOptions } from './run/generate.ts'
+import { requireCounts, requireModels, warnOfRepeats } from './run/preflight.ts'
+import { RunLog } from './run/run-log.ts'
+import { BlockFailure } from './run/runner.ts'
+
+/** Rows as objects, or `{ column: values[] }`. */
+export type Dataset = readonly Row[] | Columns
+
+/** Further keys, such as `temperature`, are set on the blocks as they are. */
+export interface ModelConfig extends Properties {
+  model?: string | null
+  apiBase?: string | null
+  apiKey?: string | null
+  /** The names of the blocks to set it on, instead of every `LLMChatBlock`. */
+  blocks?: readonly string[]
+}
+
+export interface AgentConfig extends Properties {
+  agentFramework?: string | null
+  agentUrl?: string | null
+  agentApiKey?: string | null
+  blocks?: readonly string[]
+}
+
+type Callee = 'llm' | 'agent'
+
+/** Row blocks that run one after another over a table. */
+export class Flow {
+  readonly metadata: Metadata
+  readonly parameters: Parameters
+  readonly #file: FlowFile
+  readonly #configured = new Set<Callee>()
+  /** What `setModelConfig` and `setAgentConfig` have set, by block name. */
+  readonly #settings = new Map<string, Properties>()
+
+  private constructor(file: FlowFile) {
+    this.#file = file
+    this.metadata = file.metadata
+    this.parameters = file.parameters
+  }
+
+  /**
+   * Loads a flow file and its prompts: from `files`, or under Node from the disk.
+   * @throws FileNotFoundError if there is no such file; FlowValidationError for anything else.
+   */
+  static async fromYaml(path: string, { files }: { files?: Files } = {}): Promise<Flow> {
+    return new Flow(await loadFlowFile(toStore(files), path))
+  }
+
+  get blocks(): RowBlock[] {
+    return this.#file.steps.map(({ block }) => block.with(this.#settings.get(block.name) ?? {}))
+  }
+
+  /** Runs the flow, and gives the result in the form that the dataset came in. */
+  generate(dataset: readonly Row[], options?: GenerateOptions): Promise<Row[]>
+  generate(dataset: Columns, options?: GenerateOptions): Promise<Columns>
+  async generate(dataset: Dataset, options: GenerateOptions = {}): Promise<Dataset> {
+    const result = await this.generateTable(asTable(dataset), options)
+    return Array.isArray(dataset) ? result.rows : toColumns(result)
+  }
+
+  /** @internal Like `generate`, with the order of the columns kept. */
+  async generateTable(table: Table, options: GenerateOptions = {}): Promise<Table> {
+    const log = new RunLog()
+    const blocks = await this.prepare(table.columns, table.rows.length, options)
+    warnOfRepeats(table.rows, log)
+    return generateTable(this.metadata, blocks, table, this.withTrust(options), log)
+  }
+
+  /** Runs every block, with real calls, on the first few rows. */
+  dryRun(dataset: Dataset, options: DryRunOptions = {}): Promise<DryRun> {
+    return Promise.resolve(dataset).then((rows) => this.dryRunTable(asTable(rows), options))
+  }
+
+  /** @internal `total` is the size of the dataset, if `table` is only its start. */
+  async dryRunTable(table: Table, options: DryRunOptions, total = table.rows.length): Promise<DryRun> {
+    const blocks = await this.prepare(table.columns, total, options)
+    warnOfRepeats(table.rows, createLogger('flow'))
+    return dryRun(this.metadata, blocks, table, this.withTrust(options), total)
+  }
+
+  /** @internal Makes the checks that come before any run, and builds the blocks for one. */
+  async prepare(columns: string[], count: number, options: GenerateOptions & DryRunOptions): Promise<RowBlock[]> {
+    requireCounts(options)
+    if (count === 0) throw new FlowValidationError('The dataset has no rows')
+    for (const callee of ['llm', 'agent'] as const) {
+      if (this.#isSet(callee)) continue
+      const [what, method] = callee === 'llm' ? ['a model', 'setModelConfig'] : ['an agent', 'setAgentConfig']
+      throw new FlowValidationError(
+        `These blocks need ${what}, and ${method} has not been called: ${quoted(this.#callers(callee))}`,
+      )
+    }
+    const blocks = await this.build(options)
+    requireModels(blocks)
+    const faults = datasetFaults(this.metadata.dataset_requirements, columns, count)
+    if (faults.length > 0) throw new FlowValidationError(faults.join('. '))
+    return blocks
+  }
+
+  /** @internal The blocks with a run's parameters and overrides in place. */
+  async build({ parameters, runtimeParams = {}, maxConcurrency }: RunOptions): Promise<RowBlock[]> {
+    this.#requireNames(Object.keys(runtimeParams), FlowValidationError)
+    const values = resolveParameters(this.parameters, parameters)
+    const building = this.#file.steps.map(({ block, template }) => {
+      const config = {
+        ...substitute(template, values),
+        ...this.#settings.get(block.name),
+        _flow_max_concurrency: maxConcurrency,
+      }
+      return block.rebuild(config, { ...runtimeParams[block.name] }).catch((error: unknown) => {
+        throw new BlockFailure(block, error)
+      })
+    })
+    return Promise.all(building)
+  }
+
+  /** @internal Only an address that the caller set may be sent a key from the environment. */
+  withTrust<T extends RunOptions>(options: T): T {
+    const bases = [...this.#settings.values()].flatMap((values) =>
+      typeof values.api_base === 'string' ? [values.api_base] : [],
+    )
+    return { ...options, trustedBases: [...bases, ...(options.trustedBases ?? [])] }
+  }
+
+  /** Calls add up. */
+  setModelConfig({ apiBase, apiKey, blocks, ...rest }: ModelConfig): void {
+    this.#configure('llm', { api_base: apiBase, api_key: apiKey, ...rest }, blocks)
+  }
+
+  setAgentConfig({ agentFramework, agentUrl, agentApiKey, blocks, ...rest }: AgentConfig): void {
+    this.#configure(
+      'agent',
+      { agent_framework: agentFramework, agent_url: agentUrl, agent_api_key: agentApiKey, ...rest },
+      blocks,
+    )
+  }
+
+  isModelConfigRequired(): boolean {
+    return this.#callers('llm').length > 0
+  }
+
+  isAgentConfigRequired(): boolean {
+    return this.#callers('agent').length > 0
+  }
+
+  isModelConfigSet(): boolean {
+    return this.#isSet('llm')
+  }
+
+  isAgentConfigSet(): boolean {
+    return this.#isSet('agent')
+  }
+
+  /** The values stay; only the mark is cleared. */
+  resetModelConfig(): void {
+    this.#configured.delete('llm')
+  }
+
+  resetAgentConfig(): void {
+    this.#configured.delete('agent')
+  }
+
+  getDefaultModel(): string | null {
+    return this.metadata.getBestModel()
+  }
+
+  getModelRecommendations(): { default: string | null; compatible: string[]; experimental: string[] } {
+    return structuredClone(this.metadata.recommended_models) ?? { default: null, compatible: [], experimental: [] }
+  }
+
+  getDatasetRequirements(): DatasetRequirements | null {
+    return structuredClone(this.metadata.dataset_requirements)
+  }
+
+  getDatasetSchema(): ReturnType<typeof datasetSchema> {
+    return datasetSchema(this.metadata.dataset_requirements)
+  }
+
+  /** What is wrong with a dataset. It never throws. */
+  validateDataset(dataset: Dataset): string[] {
+    try {
+      const { columns, rows } = asTable(dataset)
+      return datasetFaults(this.metadata.dataset_requirements, columns, rows.length)
+    } catch (error) {
+      return [String(own(error, 'message'))]
+    }
+  }
+
+  getInfo(): FlowInfo {
+    return flowInfo(this.metadata, this.blocks)
+  }
+
+  /** The flow as readable text. */
+  printInfo(): string {
+    return describeFlow(this.getInfo())
+  }
+
+  /** A new flow with the block at the end. */
+  addBlock(block: RowBlock): Flow {
+    if (this.#file.steps.some((step) => step.block.name === block.name))
+      throw new ValueError(`The flow already has a block named "${block.name}"`)
+    const flow = new Flow({ ...this.#file, steps: [...this.#file.steps, { block, template: block.source }] })
+    for (const [name, values] of this.#settings) flow.#settings.set(name, values)
+    for (const callee of this.#configured) flow.#configured.add(callee)
+    return flow
+  }
+
+  /** A flow file that loads again, without secrets or the settings of a particular model. */
+  toYaml(): string {
+    return exportFlow(this.#file, this.#settings)
+  }
+
+  #configure(callee: Callee, given: Properties, named: readonly string[] | undefined): void {
+    const values = Object.fromEntries(
+      Object.entries(given).filter(([, value]) => value !== undefined && value !== null),
+    )
+    if (Object.keys(values).length === 0) throw new ValueError('There is nothing to set')
+    this.#requireNames(named ?? [], ValueError)
+    const names = named ?? this.#callers(callee)
+    // Built only to be validated, so that a bad value changes nothing.
+    for (const block of this.blocks) if (names.includes(block.name)) block.with(values)
+    for (const name of names) this.#settings.set(name, { ...this.#settings.get(name), ...values })
+    if (names.length > 0) this.#configured.add(callee)
+    else createLogger('flow').warn('The flow has no block that this configuration applies to')
+  }
+
+  #requireNames(names: readonly string[], Failure: new (message: string) => Error): void {
+    const known = this.#file.steps.map(({ block }) => block.name)
+    const unknown = names.filter((name) => !known.includes(name))
+    if (unknown.length > 0) throw new Failure(`The flow has no block named ${describeMissing(unknown, known)}`)
+  }
+
+  #callers(callee: Callee): string[] {
+    return this.#file.steps.flatMap(({ block }) => (block.calls === callee ? [block.name] : []))
+  }
+
+  #isSet(callee: Callee): boolean {
+    return this.#configured.has(callee) || this.#callers(callee).length === 0
+  }
+}
+
+function asTable(dataset: Dataset): Table {
+  return isRows(dataset) ? toTable(dataset) : fromColumns(dataset)
+}
+
+function isRows(dataset: Dataset): dataset is readonly Row[] {
+  return Array.isArray(dataset)
+}

@@ -1,0 +1,152 @@
+import * as v from 'valibot'
+import { fingerprint } from '../../core/fingerprint.ts'
+import type { Logger } from '../../core/log.ts'
+import { canonical } from '../../core/python/compare.ts'
+import { textAt, tryParseJson } from '../../core/values.ts'
+import { rowToJson } from '../data/json-rows.ts'
+import { type Row, type Table, toTable } from '../data/table.ts'
+import { type FileStore, readText } from '../host.ts'
+import type { Journal } from './session.ts'
+
+const FORMAT = 1
+const METADATA = 'flow_metadata.json'
+const ANSWERS = 'answers.jsonl'
+const COVER = /^covered_(\d+)\.json$/
+
+// Written after its rows, and holding their hash: a chunk is saved once this is, and not before.
+const CoverSchema = v.object({
+  format: v.literal(FORMAT),
+  inputs: v.array(v.string()),
+  columns: v.array(v.string()),
+  hash: v.string(),
+})
+const AnswerSchema = v.object({ format: v.literal(FORMAT), key: v.string(), json: v.string() })
+
+export interface CheckpointOptions {
+  store: FileStore
+  folder: string
+  flowId: string
+  /** Changes with anything that changes the rows. */
+  flowHash: string
+  saveFreq: number | undefined
+  log: Logger
+}
+
+/** The saved chunks of a run, and the answers for the chunk under way. */
+export class Checkpoints implements Journal {
+  seed: string = crypto.randomUUID()
+  readonly #options: CheckpointOptions
+  readonly #answers = new Map<string, string>()
+  #folder: string
+  #counter = 0
+  #processed = 0
+
+  constructor(options: CheckpointOptions) {
+    this.#options = options
+    this.#folder = options.folder
+  }
+
+  /** The saved chunks that still match the input, and the places of the rows that they do not cover. */
+  async resume(rows: Row[]): Promise<{ saved: Table[]; unfinished: number[] }> {
+    await this.#claimFolder()
+    const waiting = Map.groupBy(rows.keys(), (index) => rowHash(rows[index]))
+    const saved: Table[] = []
+    const files = (await this.#options.store.list(this.#folder)) ?? []
+    const numbers = files.flatMap((file) => Number(COVER.exec(file)?.[1]) || []).sort((a, b) => a - b)
+    for (const number of numbers) {
+      this.#counter = number
+      const chunk = await this.#readChunk(number)
+      if (!chunk) continue
+      const wanted = [...Map.groupBy(chunk.inputs, (hash) => hash)]
+      if (wanted.some(([hash, { length }]) => (waiting.get(hash)?.length ?? 0) < length)) continue
+      for (const [hash, { length }] of wanted) waiting.get(hash)?.splice(0, length)
+      saved.push(chunk.table)
+      this.#processed += chunk.inputs.length
+    }
+    for (const line of (await this.#read(ANSWERS)).split('\n').map(tryParseJson)) {
+      if (v.is(AnswerSchema, line)) this.#answers.set(line.key, line.json)
+    }
+    await this.#writeMetadata()
+    return { saved, unfinished: [...waiting.values()].flat().sort((a, b) => a - b) }
+  }
+
+  find(key: string): string | undefined {
+    return this.#answers.get(key)
+  }
+
+  keep(key: string, json: string): Promise<void> {
+    // The newline comes first, so that a line cut short by a kill spoils no other.
+    return this.#options.store.append(this.#path(ANSWERS), `\n${JSON.stringify({ format: FORMAT, key, json })}`)
+  }
+
+  async save(input: Row[], { columns, rows }: Table): Promise<void> {
+    const { store } = this.#options
+    const text = rows.map((row) => `${rowToJson(columns, row)}\n`).join('')
+    const number = padded(++this.#counter)
+    await store.write(this.#path(`checkpoint_${number}.jsonl`), text)
+    const cover = { format: FORMAT, inputs: input.map(rowHash), columns, hash: fingerprint([text]) }
+    await store.write(this.#path(`covered_${number}.json`), JSON.stringify(cover))
+    this.#processed += input.length
+    await this.#writeMetadata()
+    await store.remove(this.#path(ANSWERS))
+  }
+
+  async #claimFolder(): Promise<void> {
+    const { flowId, flowHash, log } = this.#options
+    let metadata = tryParseJson(await this.#read(METADATA))
+    const owner = textAt(metadata, 'flow_id')
+    if (owner !== undefined && owner !== flowId) {
+      this.#folder = this.#path(flowId)
+      log.warn(`The checkpoints there are those of the flow "${owner}", so this flow keeps its own in ${this.#folder}`)
+      metadata = tryParseJson(await this.#read(METADATA))
+    }
+    this.seed = textAt(metadata, 'seed') ?? this.seed
+    if ((textAt(metadata, 'flow_hash') ?? flowHash) !== flowHash) {
+      log.warn(
+        'The flow or its settings have changed since the checkpoints were saved. Their rows are kept as they are',
+      )
+    }
+  }
+
+  async #readChunk(number: number): Promise<{ inputs: string[]; table: Table } | undefined> {
+    const file = `checkpoint_${padded(number)}.jsonl`
+    const cover = tryParseJson(await this.#read(`covered_${padded(number)}.json`))
+    const text = await this.#read(file)
+    if (v.is(CoverSchema, cover) && cover.hash === fingerprint([text])) {
+      return { inputs: cover.inputs, table: toTable(text.split('\n').filter(Boolean).map(tryParseJson), cover.columns) }
+    }
+    this.#options.log.warn(`${file} cannot be read, so its rows are done again`)
+    return undefined
+  }
+
+  #writeMetadata(): Promise<void> {
+    const { store, flowId, flowHash, saveFreq = null } = this.#options
+    const metadata = {
+      format: FORMAT,
+      flow_id: flowId,
+      save_freq: saveFreq,
+      samples_processed: this.#processed,
+      checkpoint_counter: this.#counter,
+      flow_hash: flowHash,
+      seed: this.seed,
+    }
+    return store.write(this.#path(METADATA), `${JSON.stringify(metadata, null, 2)}\n`)
+  }
+
+  #read(file: string): Promise<string> {
+    return readText(this.#options.store, this.#path(file)).catch(() => '')
+  }
+
+  #path(file: string): string {
+    return `${this.#folder}/${file}`
+  }
+}
+
+/** The same for equal rows, whatever the order of their keys. */
+export function rowHash(row: unknown): string {
+  return fingerprint([canonical(row)])
+}
+
+function padded(number: number): string {
+  return String(number).padStart(4, '0')
+}

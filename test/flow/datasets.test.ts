@@ -1,0 +1,74 @@
+import { Buffer } from 'node:buffer'
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { readTable, writeTable } from '../../src/flow/data/formats.ts'
+
+const read = (content, format = undefined) => readTable(Buffer.from(content), format)
+const write = async ({ columns, rows }, format) => (await Array.fromAsync(writeTable(columns, [rows], format))).join('')
+const CLEAN = 'sku,name,price\n00123,Thé,12.5\n00124,"a, b",9\n'
+const ROWS = [
+  { sku: '00123', name: 'Thé', price: 12.5 },
+  { sku: '00124', name: 'a, b', price: 9 },
+]
+
+test.each([
+  ['clean', CLEAN],
+  ['a BOM and CRLF', `\uFEFF${CLEAN.replaceAll('\n', '\r\n')}`],
+  ['UTF-16', Buffer.from(`\uFEFF${CLEAN}`, 'utf16le')],
+  ['Windows-1252', Buffer.from(CLEAN, 'latin1')],
+  ['semicolons and decimal commas', 'sku;name;price\n00123;Thé;12,5\n00124;a, b;9\n'],
+  ['a sep line', 'sep=|\nsku|name|price\n00123|Thé|12.5\n00124|a, b|9'],
+  ['tabs', 'sku\tname\tprice\n00123\tThé\t12,5\n00124\ta, b\t9\n'],
+  ['blank rows', `\n${CLEAN.replace('\n00124', '\n,,\n\n00124')}\n`],
+  ['a title', `Our teas\n${CLEAN}`],
+  ['a padded title', `Our teas,,\n,,\n${CLEAN}`],
+  ['spaces in headers', CLEAN.replace('sku,name,price', ' sku ,name\u00a0, price')],
+  ['JSON', JSON.stringify(ROWS, null, 1)],
+  ['JSON by column', '{"sku":["00123","00124"],"name":["Thé","a, b"],"price":[12.5,9]}'],
+  ['JSON Lines', `\uFEFF${ROWS.map((row) => JSON.stringify(row)).join('\r\n\r\n')}`],
+])('%s gives the same rows', async (_how, content) => {
+  expect(await read(content)).toEqual({ columns: ['sku', 'name', 'price'], rows: ROWS })
+})
+
+test('a column is numeric only if nothing is lost, and columns keep their order', async () => {
+  expect(await read('b,2,id,mixed\n-1.50,,12345678901234567890,1\n0,7,1,1e5\n')).toEqual({
+    columns: ['b', '2', 'id', 'mixed'],
+    rows: [
+      { b: -1.5, 2: null, id: '12345678901234567890', mixed: '1' },
+      { b: 0, 2: 7, id: '1', mixed: '1e5' },
+    ],
+  })
+  const lines = '{"b":12345678901234567890,"2":null}\n'
+  expect(await write(await read(lines, 'jsonl'), 'jsonl')).toBe('{"b":"12345678901234567890","2":null}\n')
+})
+
+test.each([
+  ['question\nHi, there\nWhat, me?\n', 'Line 2: 2 cells, but the header has 1'],
+  ['a,b\n"x\ny",1\n"open,2\n', 'Line 4: a quote is not closed'],
+  ['a,a\n1,2\n', 'two columns are named "a"'],
+  ['a;b\n1,5;1.234\n', 'decimal point or a thousands separator'],
+  ['{"a":1}\n{"a":\n', 'Line 2: invalid JSON'],
+  ['[{"a":1}, 2]', '1: A row must be an object'],
+  ['PK\x03\x04', 'Save it as CSV'],
+])('%j is refused with its cause', async (content, message) => {
+  await expect(read(content)).rejects.toThrow(message)
+})
+
+test('CSV gives text back as it was, and no cell can start a formula', async () => {
+  const cell = fc
+    .array(fc.constantFrom('x', ',', ';', '"', '\n', '\t', '=', '-', '@', ' ', 'é'), { maxLength: 5 })
+    .map((parts) => `${parts.join('')}x`)
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.record({ a: cell, b: cell }), { minLength: 1 }),
+      fc.constantFrom('csv', 'tsv'),
+      async (rows, format) => {
+        const back = await read(await write({ columns: ['a', 'b'], rows }, format), format)
+        const cells = back.rows.flatMap(Object.values)
+        expect(cells.filter((text) => /^\s*[=+@-]|^\t/.test(text))).toEqual([])
+        expect(cells.map((text) => text.replace(/^'/, ''))).toEqual(rows.flatMap(Object.values))
+      },
+    ),
+  )
+  expect(await write({ columns: ['=h'], rows: [{ '=h': -1 }] }, 'csv')).toBe('"\'=h"\r\n-1\r\n')
+})
