@@ -6,8 +6,12 @@ export const blocksOption = new Option(
   '--blocks <path>',
   'a module, or a folder of modules, that defines blocks; repeatable',
 )
-  .argParser((path: string, earlier: string[]) => [...earlier, path])
+  .argParser(repeated)
   .default<string[]>([], 'those in <site>/blocks')
+
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value]
+}
 
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {

@@ -12,7 +12,8 @@ export function printJson(value: unknown): void {
 
 /** Progress goes to stderr. Control characters are dropped, so that no file's text can drive the terminal. */
 export function report(text: string): void {
-  process.stderr.write(`${printable(text)}\n`)
+  // On a terminal, a progress bar may be on this line.
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${printable(text)}\n`)
 }
 
 export function printable(text: string): string {
@@ -21,4 +22,14 @@ export function printable(text: string): string {
 
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+/** Lines up rows in columns, with numbers to the right. */
+export function formatTable(rows: (string | number)[][]): string {
+  const width = (column: number): number => Math.max(...rows.map((row) => String(row[column] ?? '').length))
+  const pad = (cell: string | number, column: number): string =>
+    typeof rows.at(-1)?.[column] === 'number'
+      ? String(cell).padStart(width(column))
+      : String(cell).padEnd(width(column))
+  return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n')
 }

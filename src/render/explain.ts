@@ -1,11 +1,11 @@
 import { type Block, blocksIn } from '../core/blocks/block.ts'
 import type { Built } from '../core/blocks/built.ts'
 import type { Scope } from '../core/blocks/render.ts'
-import { assemble } from '../core/blocks/value.ts'
 import { formatPath } from '../core/errors.ts'
 import { escapeText } from '../core/html/escape.ts'
 import { toJson } from '../core/placeholders/to-text.ts'
 import { own } from '../core/values.ts'
+import { writtenProperties } from './page/references.ts'
 import { describePlan, type PlanSummary } from './plan/summary.ts'
 import type { PageRender } from './render.ts'
 import type { ResolvedPage } from './resolved.ts'
@@ -96,10 +96,10 @@ function brief(value: unknown): unknown {
 }
 
 function experimentsIn(blocks: Iterable<Block>): Explanation['experiments'] {
-  return [...blocks].flatMap(({ type, parts }) => {
-    const written = assemble(parts.properties, () => undefined)
+  return [...blocks].flatMap((block) => {
+    const written = writtenProperties(block)
     const variants = own(written, 'variants')
-    if (type !== 'experiment' || !Array.isArray(variants)) return []
+    if (block.type !== 'experiment' || !Array.isArray(variants)) return []
     return [{ key: String(own(written, 'key')), variants: variants.map((variant) => String(own(variant, 'name'))) }]
   })
 }

@@ -5,6 +5,9 @@ export interface Env extends StoreEnv {
   /** Opens the admin API. Without it, the API is closed. */
   EDGEBLOCKS_TOKEN?: string
   EDGEBLOCKS_LOG_LEVEL?: string
+  /** The server for the agent blocks of flows. */
+  EDGEBLOCKS_AGENT_URL?: string
+  EDGEBLOCKS_AGENT_API_KEY?: string
   /** Verifies visitors' tokens: a shared secret, a public key as PEM or JWK, or a JWK Set. */
   EDGEBLOCKS_JWT_KEY?: string
   EDGEBLOCKS_JWKS_URL?: string

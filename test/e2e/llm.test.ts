@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { parse } from 'parse5'
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
 import { block, mainOf } from '../support/blocks.ts'
+import { ask, flowFiles, step } from '../support/flows.ts'
 import { reading, slotsOf, startProvider } from '../support/provider.ts'
 import { admin, bundle, get, productWorker, secondIsolate, startWorkerd } from '../support/workerd.ts'
 
@@ -198,4 +199,25 @@ test('one visitor can cause only so many calls, and one page only eight', async 
   )
   await get(`${urls.site}/loop`)
   expect(provider.calls).toHaveLength(8)
+})
+
+test('a flow block is cached, budgeted, follows its flow, and falls back', async () => {
+  provider.handle = (call) => call.reply(`Re: ${call.prompt}`)
+  const putFlow = (blocks) => admin(urls.site, 'PUT', '/flows/f', { files: flowFiles(blocks) })
+  await putFlow(ask('a', 'q'))
+  await admin(urls.site, 'PUT', '/pages/flow', block('flow', { flow: 'f', row: { q: '{{ q }}' }, fallback: 'Plan B' }))
+  const view = async () => mainOf(await get(`${urls.site}/flow?q=tea&_stream=0`))
+  const used = async () => (await admin(urls.site, 'GET', '/usage')).used
+  const before = await used()
+  expect([await view(), await view(), provider.calls.length, (await used()) - before]).toEqual([
+    shown('Re: tea'),
+    shown('Re: tea'),
+    1,
+    15,
+  ])
+  await putFlow([...ask('a', 'q'), ...ask('b', 'a')])
+  expect(await view()).toBe(shown('Re: Re: tea'))
+  await putFlow([step('RowMultiplierBlock', 'many', { num_samples: 50 }), ...ask('a', 'q')])
+  expect(await view()).toBe(shown('Plan B'))
+  expect(provider.calls.length).toBeLessThanOrEqual(3 + 8)
 })

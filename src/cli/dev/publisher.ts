@@ -1,7 +1,7 @@
 import { watch } from 'node:fs'
+import { Mutex } from 'async-mutex'
 import { singular } from '../../core/documents/names.ts'
 import { messageOf } from '../../core/errors.ts'
-import { Mutex } from '../../core/mutex.ts'
 import type { AdminClient } from '../admin-client.ts'
 import { count, report } from '../output.ts'
 import { applySteps, planSteps } from '../site/publish.ts'
@@ -26,13 +26,13 @@ export class Publisher {
   /** Publishes now, and again after every save. */
   async start(): Promise<void> {
     watch(this.#folder, { recursive: true }, () => this.publishSoon()).on('error', (error) => report(messageOf(error)))
-    await this.#publishing.run(() => this.#publish())
+    await this.#publishing.runExclusive(() => this.#publish())
   }
 
   publishSoon(): void {
     clearTimeout(this.#timer)
     this.#timer = setTimeout(() => {
-      this.#publishing.run(() => this.#publish()).catch((error: unknown) => report(messageOf(error)))
+      this.#publishing.runExclusive(() => this.#publish()).catch((error: unknown) => report(messageOf(error)))
     }, QUIET_TIME)
   }
 

@@ -1,6 +1,8 @@
 import type { PartialSource } from '../../core/blocks/tree-parser.ts'
 import type { Fault } from '../../core/errors.ts'
+import { checkStoredFlow } from '../../flow/stored-flow.ts'
 import { type Checked, checkPage, checkPartial, partialsFrom } from '../../render/check-page.ts'
+import { flowsOf } from '../../render/page/references.ts'
 import { routeShape } from '../../render/page/route.ts'
 import { describePlan, type PlanSummary } from '../../render/plan/summary.ts'
 import { findFile, type Site } from './read-site.ts'
@@ -24,6 +26,9 @@ export async function checkSite(site: Site): Promise<SiteReport> {
       const owner = owners.get(routeShape(route))
       if (owner) faults.push({ path: ['route'], message: `${owner} already has the route ${route}` })
       else owners.set(routeShape(route), file)
+      for (const flow of flowsOf(plan.page).filter((used) => !findFile(site, 'flows', used.name))) {
+        warnings.push({ path: flow.path, message: `There is no flow named "${flow.name}" in this folder` })
+      }
       report.pages.push({ name, file, ...describePlan(plan) })
     }
     // A partial's faults are reported once, in its own file, unless they only show with this page's variables.
@@ -48,6 +53,10 @@ export function sitePartials(site: Site): PartialSource {
 
 async function checkFile({ kind, name, document, faults }: SiteFile, partials: PartialSource): Promise<Checked> {
   if (faults.length > 0) return { plan: undefined, faults, warnings: [] }
+  if (kind === 'flows') {
+    const checked = await checkStoredFlow(document)
+    return { plan: undefined, faults: [...checked.faults, ...checked.untraceable], warnings: [] }
+  }
   return kind === 'pages' ? checkPage(document, { name, partials }) : checkPartial(name, document, partials)
 }
 

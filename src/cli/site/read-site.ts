@@ -3,6 +3,7 @@ import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { KINDS, type Kind } from '../../core/documents/names.ts'
 import { UserError } from '../output.ts'
+import { readFlowEntry } from './flow-folder.ts'
 import { readSiteFile, type SiteFile } from './site-file.ts'
 
 export interface Site {
@@ -28,7 +29,8 @@ export async function readSite(folder: string): Promise<Site> {
   for (const kind of KINDS) {
     for (const entry of await entriesOf(join(folder, kind))) {
       const path = join(folder, kind, entry)
-      if (DOCUMENT.test(entry)) add(site, await readSiteFile(kind, path))
+      if (kind === 'flows') add(site, await readFlowEntry(join(folder, kind), entry))
+      else if (DOCUMENT.test(entry)) add(site, await readSiteFile(kind, path))
       else site.ignored.push(path)
     }
   }
@@ -39,7 +41,8 @@ export function findFile({ files }: Site, kind: Kind, name: string): SiteFile | 
   return files.find((file) => file.kind === kind && file.name === name)
 }
 
-function add(site: Site, file: SiteFile): void {
+function add(site: Site, file: SiteFile | undefined): void {
+  if (!file) return
   const twin = findFile(site, file.kind, file.name)
   if (twin) file.faults.push({ path: [], message: `${twin.file} has the same name` })
   site.files.push(file)

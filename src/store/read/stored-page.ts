@@ -13,6 +13,8 @@ export interface StoredPage {
   plan: Plan | undefined
   /** Whether some of its blocks could not be read. */
   hasGaps: boolean
+  /** The revisions of the flows that it runs, by name. */
+  flows: unknown
 }
 
 // Measured on the benchmark's page, and rounded up.
@@ -44,20 +46,24 @@ export async function openStoredPage(
   }
   const plan = parsed && (await compilePlan(parsed.page, options).catch((error: unknown) => giveUp(route, error)))
   const bytes = plan ? 2 * text.length + 4 * plan.spent.text + BYTES_PER_BLOCK * plan.analysis.blocks.size : 0
-  return { value: { plan, hasGaps: Boolean(parsed?.faults.length) }, bytes: bytes + 12_000, volatile: fetched.size > 0 }
+  return {
+    value: { plan, hasGaps: Boolean(parsed?.faults.length), flows: parsed?.flows },
+    bytes: bytes + 12_000,
+    volatile: fetched.size > 0,
+  }
 }
 
 function pageParser(
   text: string,
   route: string,
   fetched: PartialSource,
-): () => (ParsedPage & { lacking: string[] }) | undefined {
+): () => (ParsedPage & { lacking: string[]; flows: unknown }) | undefined {
   return () => {
     try {
-      const { _partials, ...document } = withBlocks(parseStored(text))
+      const { _partials, _flows: flows, ...document } = withBlocks(parseStored(text))
       const parsed = parsePage({ ...document, route }, { partials: (name) => own(_partials, name) ?? fetched(name) })
       if (!parsed.servable) throw new ValidationError(parsed.faults.map(describeFault).join('; '))
-      return { ...parsed, lacking: parsed.page.partials.filter((name) => !own(_partials, name)) }
+      return { ...parsed, flows, lacking: parsed.page.partials.filter((name) => !own(_partials, name)) }
     } catch (error) {
       return giveUp(route, error)
     }

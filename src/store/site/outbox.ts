@@ -1,6 +1,6 @@
+import { Mutex } from 'async-mutex'
 import { messageOf } from '../../core/errors.ts'
 import { createLogger } from '../../core/log.ts'
-import { Mutex } from '../../core/mutex.ts'
 import { MINUTE, SECOND, within } from '../../core/time.ts'
 
 type Entry = { key: string; pending: number; failures: number }
@@ -49,7 +49,7 @@ export class Outbox {
   async flush(): Promise<void> {
     // Set first, so that the writes still happen if this object is reset half-way.
     await this.#setAlarm(Date.now() + WRITE_GAP)
-    await this.#flushing.run(async () => {
+    await this.#flushing.runExclusive(async () => {
       const { sql } = this.#storage
       const query = 'SELECT key, pending, failures FROM outbox WHERE pending > 0 AND due <= ? ORDER BY due LIMIT ?'
       const queue = sql.exec<Entry>(query, Date.now(), WRITES_PER_FLUSH).toArray()

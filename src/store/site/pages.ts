@@ -1,9 +1,11 @@
 import type { PartialSource } from '../../core/blocks/tree-parser.ts'
+import type { Kind } from '../../core/documents/names.ts'
 import { describeFault, type Fault } from '../../core/errors.ts'
 import { byteLength, LIMITS, overLimit } from '../../core/limits.ts'
 import type { Properties } from '../../core/values.ts'
 import { type Checked, checkPage, checkPartial, partialsFrom } from '../../render/check-page.ts'
 import { PAGE_FORMAT, type Page, withBlocks } from '../../render/page/page.ts'
+import { flowsOf } from '../../render/page/references.ts'
 import { KEYS } from '../keys.ts'
 import { type Refusal, refuse } from '../outcome.ts'
 import type { Change, Collection } from './collection.ts'
@@ -38,9 +40,17 @@ export class Pages {
     if (owner?.route !== route) return null
     const page: Reference = { kind: 'pages', name: owner.name }
     const find = this.#storedPartials()
-    const used = this.#documents.usedBy(page).filter(({ kind }) => kind === 'partials')
-    const _partials = used.length > 0 ? Object.fromEntries(used.map(({ name }) => [name, find(name)])) : undefined
-    return JSON.stringify({ format: PAGE_FORMAT, ...withBlocks(this.#documents.read(page)), _partials })
+    const used = (kind: Kind, describe: (name: string) => unknown): Properties | undefined => {
+      const names = this.#documents.usedBy(page).flatMap((other) => (other.kind === kind ? [other.name] : []))
+      return names.length > 0 ? Object.fromEntries(names.map((name) => [name, describe(name)])) : undefined
+    }
+    const _flows = used('flows', (name) => this.#documents.get({ kind: 'flows', name })?.revision)
+    return JSON.stringify({
+      format: PAGE_FORMAT,
+      ...withBlocks(this.#documents.read(page)),
+      _partials: used('partials', find),
+      _flows,
+    })
   }
 
   partialValue(name: string): string | null {
@@ -61,7 +71,14 @@ export class Pages {
       this.#documents.setUses({ kind: 'pages', name }, uses(plan.page))
       return this.#routes.assign(name, route)
     }
-    return { warnings, apply }
+    const absent = flowsOf(plan.page).filter((flow) => !this.#documents.get({ kind: 'flows', name: flow.name }))
+    return {
+      warnings: [
+        ...warnings,
+        ...absent.map(({ name: flow, path }) => ({ path, message: `There is no flow named "${flow}" yet` })),
+      ],
+      apply,
+    }
   }
 
   async #checkPartial(name: string, document: unknown): Promise<Change | Refusal> {
@@ -107,7 +124,14 @@ export class Pages {
 }
 
 function uses(page: Page): Reference[] {
-  return page.partials.map((name) => ({ kind: 'partials', name }))
+  const of = (kind: Kind, names: string[]): Reference[] => names.map((name) => ({ kind, name }))
+  return [
+    ...of('partials', page.partials),
+    ...of(
+      'flows',
+      flowsOf(page).map(({ name }) => name),
+    ),
+  ]
 }
 
 function sizeFaults(document: unknown, page: Page, partials: PartialSource): Fault[] {

@@ -1,8 +1,8 @@
 import { DurableObject } from 'cloudflare:workers'
+import { Mutex } from 'async-mutex'
 import { digest } from '../../core/digest.ts'
 import { type Kind, singular } from '../../core/documents/names.ts'
 import type { Fault } from '../../core/errors.ts'
-import { Mutex } from '../../core/mutex.ts'
 import { SECOND, within } from '../../core/time.ts'
 import type { StoreEnv } from '../env.ts'
 import { KEYS, nameInKey } from '../keys.ts'
@@ -10,6 +10,7 @@ import { migrate } from '../migrate.ts'
 import { isRefusal, type Refusal, refuse } from '../outcome.ts'
 import type { Collection } from './collection.ts'
 import { Documents, type Listed, type Reference, type Revision, type RevisionInfo } from './documents.ts'
+import { flowCollection } from './flows.ts'
 import { SITE_MIGRATIONS } from './migrations.ts'
 import { Outbox } from './outbox.ts'
 import { Pages } from './pages.ts'
@@ -49,7 +50,11 @@ export class SiteStore extends DurableObject<StoreEnv> {
       () => this.env.SITE,
       (key) => this.#valueOf(key),
     )
-    this.#collections = { pages: this.#pages.pages, partials: this.#pages.partials }
+    this.#collections = {
+      pages: this.#pages.pages,
+      partials: this.#pages.partials,
+      flows: flowCollection(this.#documents, this.#routes),
+    }
   }
 
   get(reference: Reference, revision?: number): Revision | undefined {
@@ -116,7 +121,7 @@ export class SiteStore extends DurableObject<StoreEnv> {
     precondition: Precondition,
     prepare: (live: number | undefined) => Promise<Refusal | (() => Written)>,
   ): Promise<Written | Refusal> {
-    const outcome = await this.#writing.run(async () => {
+    const outcome = await this.#writing.runExclusive(async () => {
       const live = this.#documents.get(reference)?.revision
       const commit = checkPrecondition(precondition, live) ?? (await prepare(live))
       if (isRefusal(commit)) return commit

@@ -13,11 +13,14 @@ export interface Order {
 
 /** Makes a job's text. It returns only if the text is complete. */
 export async function runJob(
-  { job, policy, visitor }: Order,
+  order: Order,
   env: StoreEnv,
   onText: (text: string) => void,
   signal: AbortSignal,
 ): Promise<void> {
+  const { job, policy, visitor } = order
+  // Loaded late, so that only a site with a `flow` block evaluates the flow machinery.
+  if (job.kind === 'flow') return onText(await (await import('./flow-job.ts')).runFlowJob(job, order, env, signal))
   const request = {
     model: job.model,
     messages: job.messages,

@@ -1,6 +1,7 @@
 import { Hono } from 'hono'
 import * as v from 'valibot'
 import { catalogue } from '../../core/json-schema.ts'
+import { StoredFlowSchema } from '../../flow/stored-flow.ts'
 import { PageSchema } from '../../render/page/page.ts'
 import { tokenBudget } from '../../store/env.ts'
 import type { SiteCache } from '../../store/read/site-cache.ts'
@@ -18,6 +19,7 @@ export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<{ 
   const operations: Operation[] = [
     ...documentOperations('pages', PageSchema, site.reader),
     ...documentOperations('partials', v.pick(PageSchema, ['format', 'description', 'blocks']), site.reader),
+    ...documentOperations('flows', StoredFlowSchema, site.reader),
     previewOperation(site, options),
     {
       method: 'get',

@@ -25,7 +25,7 @@ export function servePage(visit: Visit, site: SiteCache): MaybePromise<Response>
 }
 
 function prepare(
-  { page: { plan, hasGaps }, params }: FoundPage,
+  { page: { plan, hasGaps, flows }, params }: FoundPage,
   visit: Visit,
   site: SiteCache,
 ): MaybePromise<Response> {
@@ -34,7 +34,7 @@ function prepare(
   visit.params = params
   return after(analysis.readsClaims ? visit.verifyToken() : undefined, () => {
     const texts = analysis.streams ? new SiteTexts(site.texts, visit) : undefined
-    const extra = { env: visit.env, request: visit.request, expose: exposureReporter(visit, page.route), texts }
+    const extra = { env: visit.env, request: visit.request, expose: exposureReporter(visit, page.route), texts, flows }
     return respond(new PageRender(plan, visit, extra), visit, hasGaps)
   })
 }

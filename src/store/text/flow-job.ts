@@ -1,0 +1,44 @@
+import { enforce } from '../../core/limits.ts'
+import { toText } from '../../core/placeholders/to-text.ts'
+import { SECOND, withTimeout } from '../../core/time.ts'
+import { toTable } from '../../flow/data/table.ts'
+import { describeMissing } from '../../flow/errors.ts'
+import { configureFlow, openStoredFlow } from '../../flow/stored-flow.ts'
+import type { TextJob } from '../../providers/text-service.ts'
+import { type StoreEnv, siteStore } from '../env.ts'
+import { budgetedChat } from './budgeted-chat.ts'
+import type { Order } from './run-job.ts'
+
+/** Runs a flow on one row, with every call under the budget, and gives one column of its result. */
+export async function runFlowJob(
+  job: TextJob & { kind: 'flow' },
+  { policy, visitor }: Order,
+  env: StoreEnv,
+  outer: AbortSignal,
+): Promise<string> {
+  const stored = await siteStore(env).get({ kind: 'flows', name: job.flow }, job.revision)
+  if (!stored) throw new Error(`There is no flow named "${job.flow}"`)
+  const flow = await openStoredFlow(JSON.parse(stored.body))
+  if (flow.isAgentConfigRequired())
+    throw new Error('A page cannot run a flow that calls an agent, since no budget covers that')
+  configureFlow(flow, job.model, env)
+  let calls = 0
+  const late = (): Error => new Error(`The flow did not finish within ${policy.timeout} s`)
+  const { columns, rows } = await withTimeout(policy.timeout * SECOND, late, outer, (signal) =>
+    flow.generateTable(toTable([job.row]), {
+      env,
+      signal,
+      rowLimit: 'datasetRows',
+      chat(request, options) {
+        enforce('modelCalls', ++calls)
+        return budgetedChat(request, env, visitor, options)
+      },
+    }),
+  )
+  const column = job.output ?? columns.at(-1) ?? ''
+  if (!columns.includes(column))
+    throw new Error(`The flow did not make the column ${describeMissing([column], columns)}`)
+  const text = rows.map((row) => toText(row[column])).join('\n\n')
+  if (!text.trim()) throw new Error(`The column "${column}" is empty`)
+  return text
+}
