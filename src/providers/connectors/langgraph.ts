@@ -25,7 +25,7 @@ export const langgraph: Connector = async ({ url, apiKey, messages, sessionId, o
   // A run that failed is answered with a 200 all the same.
   if (answer.__error__)
     throw new ConnectorError(
-      `The run failed: ${textAt(answer, '__error__', 'message') ?? JSON.stringify(answer.__error__)}`,
+      `The run failed: ${textAt(answer, '__error__', 'message') ?? contentText(answer.__error__)}`,
     )
   const received = listAt(answer, 'messages').filter(isRecord)
   if (received.length === 0) throw new ConnectorError('The answer has no messages')

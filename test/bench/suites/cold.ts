@@ -9,6 +9,17 @@ const LOADER = `export default { async fetch(request) {
   return new Response('0')
 } }`
 
+const withoutFlowLibraries = {
+  name: 'without-flow-libraries',
+  setup(build) {
+    build.onResolve({ filter: /^(yaml|papaparse|@huggingface\/jinja|@modelcontextprotocol\/client)$/ }, () => ({
+      path: 'empty',
+      namespace: 'empty',
+    }))
+    build.onLoad({ filter: /./, namespace: 'empty' }, () => ({ contents: 'module.exports = {}' }))
+  },
+}
+
 /** The first render in a new isolate, and what comes before it. */
 export default async function cold(report) {
   const product = await bundle('test/support/product.ts')
@@ -17,18 +28,22 @@ export default async function cold(report) {
     unprepared: await bundle('test/bench/workers/plan.ts', { warmUp: false }),
     react: await bundle('test/bench/workers/react.ts'),
   }
-  const modules = [
-    { type: 'ESModule', path: 'loader.js', contents: LOADER },
-    { type: 'ESModule', path: 'product.js', contents: product },
-  ]
+  const withoutFlows = await bundle('test/support/product.ts', { plugins: [withoutFlowLibraries] })
+  const loading = (contents) => ({
+    modules: [
+      { type: 'ESModule', path: 'loader.js', contents: LOADER },
+      { type: 'ESModule', path: 'product.js', contents },
+    ],
+  })
   const numbers = Array.from({ length: ISOLATES }, (_, n) => n)
   await using workerd = await startWorkerd(
     numbers.flatMap((n) => [
       ...Object.entries(scripts).map(([name, script]) => plainWorker(`${name}${n}`, script)),
-      plainWorker(`startup${n}`, undefined, { modules }),
+      plainWorker(`startup${n}`, undefined, loading(product)),
+      plainWorker(`lean${n}`, undefined, loading(withoutFlows)),
     ]),
   )
-  const samples = { plan: [], unprepared: [], react: [], startup: [] }
+  const samples = { plan: [], unprepared: [], react: [], startup: [], lean: [] }
   for (const n of numbers) {
     for (const [name, times] of Object.entries(samples)) {
       const url = workerd.urls[`${name}${n}`]
@@ -37,12 +52,13 @@ export default async function cold(report) {
       times.push((await timed(() => get(`${url}/repeat/standard/1`))) - median(trips))
     }
   }
-  const [plan, unprepared, react, startup] = Object.values(samples).map(median)
+  const [plan, unprepared, react, startup, lean] = Object.values(samples).map(median)
   report.figures('Cold, ms', {
     'parse, compile and first render': plan,
     'the same with no warm-up at start-up': unprepared,
     'first render by React': react,
-    'evaluating the Worker': startup,
+    'loading the Worker': startup,
+    'the same without the flow libraries in the bundle': lean,
   })
   report.figures('The bundle, KiB', { plain: product.length / 1024, gzip: gzipSync(product).length / 1024 })
   report.atMost('cold: ms to parse, compile and render (under half of React, or 5 ms)', plan, Math.max(react / 2, 5))

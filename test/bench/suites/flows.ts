@@ -47,21 +47,21 @@ export default async function flows(report) {
     raw: `x <t>${n}</t> y`,
     doc: `{"k": ${n}, "s": "v"}`,
   }))
-  const small = large.slice(0, 10_000)
+  // Ten runs of 10,000 rows leave the collector as much to do as one of 100,000, so only the algorithm differs.
+  const tenths = Array.from({ length: 10 }, (_, n) => large.slice(n * 10_000, (n + 1) * 10_000))
   const times = {}
   const growth = []
   for (const [type, config] of Object.entries(BLOCKS)) {
     const block = await createRowBlock(type, { block_name: 'b', ...config })
     const medians = await interleaved(5, {
-      small: () => timed(() => block.run(small)),
+      small: () => timed(() => Promise.all(tenths.map((rows) => block.run(rows)))),
       large: () => timed(() => block.run(large)),
     })
     times[type] = medians.large
-    growth.push(Math.log10(medians.large / medians.small))
+    growth.push(medians.large / medians.small)
   }
   report.figures('100,000 rows, ms', times)
-  // 1 is linear and 2 quadratic. The collector's work grows with the heap, which adds a little.
-  report.atMost('flows: steepest growth from 10,000 to 100,000 rows, as an exponent', Math.max(...growth), 1.3)
+  report.atMost('flows: worst cost of a row among 100,000, over its cost among 10,000', Math.max(...growth), 2)
 
   const input = large.map((row) => JSON.stringify(row)).join('\n')
   const pandas = spawnSync('/usr/bin/python3', ['test/bench/with-pandas.py'], { input, encoding: 'utf8' })
