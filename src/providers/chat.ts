@@ -36,6 +36,8 @@ export interface ChatOptions {
   onText?: (text: string) => void
   /** Streams the answer with nobody watching. A Worker can only wait for six responses to begin at once. */
   stream?: boolean
+  /** Called for each request that is sent, retries included. */
+  onRequest?: () => void
 }
 
 const PROTOCOLS = { openai, anthropic, gemini }
@@ -66,10 +68,18 @@ export function joinCompletions(completions: Completion[]): Completion {
   }
 }
 
-async function complete(request: ChatRequest, { env = {}, signal, onText, stream }: ChatOptions): Promise<Completion> {
+async function complete(
+  request: ChatRequest,
+  { env = {}, signal, onText, stream, onRequest }: ChatOptions,
+): Promise<Completion> {
   const { model, messages, timeout = 120, retries = 2, deadline = (timeout + 60) * (retries + 1) } = request
   if (isEcho(model)) return echo(messages, onText, signal)
-  const endpoint = resolveEndpoint(request, env)
+  const resolved = resolveEndpoint(request, env)
+  const post: Endpoint['post'] = (...parts) => {
+    onRequest?.()
+    return resolved.post(...parts)
+  }
+  const endpoint = { ...resolved, post }
   const wire = write(request, endpoint, Boolean(stream || onText))
   const late = (seconds: number) => (): Error =>
     new ProviderError('temporary', `The provider did not finish within ${seconds} s`)

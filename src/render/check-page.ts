@@ -49,7 +49,9 @@ function queryWarnings({ analysis }: Plan): Fault[] {
   return analysis.variables
     .filter(({ origin, constant }) => origin === 'query' && !constant)
     .map(({ name }) => ({
-      path: [...analysis.blocks].find((block) => readsItself(block, name))?.parts.path ?? [],
+      path: [...analysis.blocks].find((block) => readsItself(block, name))?.parts.path ?? [
+        analysis.bindings.some(([, { where }]) => where.vars.has(name)) ? 'data' : 'title',
+      ],
       message: `"${name.toLowerCase()}" is not defined by the page, so anyone can set it in the query string. Declare it under "context" or "vars"`,
     }))
 }

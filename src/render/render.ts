@@ -13,6 +13,7 @@ import { fillTemplate } from '../core/placeholders/fill.ts'
 import { redact, secretsIn } from '../core/redact.ts'
 import { ContextView, Meter } from '../core/scope.ts'
 import { isRecord, type Properties } from '../core/values.ts'
+import type { DataSource } from './data/query.ts'
 import { PageVariables } from './page/page-variables.ts'
 import type { Plan } from './plan/plan.ts'
 import { interleave, runFills } from './plan/sequence.ts'
@@ -49,6 +50,17 @@ export class PageRender implements Render {
     this.#extra = extra
     this.#variables = new PageVariables(plan.page, plan.analysis.variables, visitor)
     this.scope = new Scope(this.#variables, this)
+  }
+
+  /** Loads the page's data. Returns false if a binding for one row finds none, so that there is no such page. */
+  bindData(source: DataSource, from = 0): MaybePromise<boolean> {
+    const [name, binding] = this.plan.analysis.bindings[from] ?? []
+    if (!name || !binding) return true
+    if (this.#variables.get(name) !== undefined) return this.bindData(source, from + 1)
+    return after(source(binding, this.scope), (rows) => {
+      this.#variables.set(name, binding.one ? rows[0] : rows)
+      return (!binding.one || rows.length > 0) && this.bindData(source, from + 1)
+    })
   }
 
   /** The document, and a hash of it for which only the parts that vary are read. */

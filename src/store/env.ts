@@ -1,4 +1,5 @@
 import { createLogger } from '../core/log.ts'
+import type { RunStore } from './runs/run-store.ts'
 import type { SiteStore } from './site/site-store.ts'
 import type { TokenBudget } from './text/budget.ts'
 import type { TextGenerator } from './text/generator.ts'
@@ -9,6 +10,7 @@ export interface StoreEnv {
   STORE: DurableObjectNamespace<SiteStore>
   GENERATOR: DurableObjectNamespace<TextGenerator>
   BUDGET: DurableObjectNamespace<TokenBudget>
+  RUN_STORE: DurableObjectNamespace<RunStore>
   /** The site's model, as `provider/name`. Without one, pages show their fallbacks. */
   EDGEBLOCKS_MODEL?: string
   EDGEBLOCKS_API_BASE?: string
@@ -21,6 +23,10 @@ export interface StoreEnv {
 /** The one object that is the record of the site. */
 export function siteStore(env: StoreEnv): DurableObjectStub<SiteStore> {
   return env.STORE.getByName('site')
+}
+
+export function runStore(env: StoreEnv, id: string): DurableObjectStub<RunStore> {
+  return env.RUN_STORE.getByName(id)
 }
 
 export function tokenBudget(env: StoreEnv): DurableObjectStub<TokenBudget> {

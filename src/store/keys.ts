@@ -2,6 +2,9 @@
 export const KEYS = {
   page: (route: string): string => `page:${route}`,
   partial: (name: string): string => `partial:${name}`,
+  dataset: (name: string): string => `dataset:${name}`,
+  part: (id: string, part: number): string => `part:${id}:${part}`,
+  index: (id: string, column: number, bucket: number): string => `index:${id}:${column}:${bucket}`,
   text: (hash: string): string => `text:${hash}`,
   /** The routes that a path cannot be looked up by: patterns, and the literal routes that they would hide. */
   routes: 'routes',

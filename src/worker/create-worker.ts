@@ -7,10 +7,13 @@ import type { WorkerOptions } from './options.ts'
 import { plainResponse } from './pages/responses.ts'
 import { servePage } from './pages/serve-page.ts'
 import { Visit } from './pages/visit.ts'
+import { tick } from './runs/tick.ts'
 
 /** The handlers of a Worker's default export. */
 export interface Worker {
   fetch(request: Request, env: Env, context: ExecutionContext): Response | Promise<Response>
+  /** The cron tick, which should come every minute. */
+  scheduled(controller: Pick<ScheduledController, 'scheduledTime'>, env: Env): Promise<void>
 }
 
 /** Makes the Worker: the pages, the admin API and the health check. */
@@ -45,5 +48,6 @@ export function createWorker(options: WorkerOptions = {}): Worker {
       }
       return app.fetch(request, env, context)
     },
+    scheduled: ({ scheduledTime }, env) => tick(env, scheduledTime),
   }
 }

@@ -2,6 +2,9 @@ import type { StoreEnv } from '../store/env.ts'
 
 /** The Worker's bindings and settings. */
 export interface Env extends StoreEnv {
+  RUNS: Workflow<{ id: string; attempt: number }>
+  /** The subrequests that one Workflow instance of a run may make to other hosts. Set 45 on the free plan. */
+  EDGEBLOCKS_RUN_SUBREQUESTS?: string | number
   /** Opens the admin API. Without it, the API is closed. */
   EDGEBLOCKS_TOKEN?: string
   EDGEBLOCKS_LOG_LEVEL?: string

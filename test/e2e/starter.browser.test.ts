@@ -12,9 +12,16 @@ test('a visitor is greeted, and can follow a card to its product', async () => {
   const page = await open()
   await page.goto(`${dev.url}/?name=Ada`)
   expect(await page.textContent('h1')).toContain('Ada')
-  await page.getByRole('link', { name: 'Dong Ding', exact: true }).first().click()
+  await page.getByRole('link', { name: 'Dong Ding', exact: true }).click()
   await page.waitForURL('**/shop/oolong')
   expect(await page.textContent('.stock')).toBe('Only 3 left')
+})
+
+test('the daily pick and the written copy appear without anyone asking', async () => {
+  const soon = (path) => expect.poll(async () => (await fetch(dev.url + path)).text(), { timeout: 30_000 })
+  await soon('/').toContain('Today’s pick')
+  await soon('/shop/assam').toContain('Assam is our black tea')
+  expect((await fetch(`${dev.url}/shop/coffee`)).status).toBe(404)
 })
 
 test.each([

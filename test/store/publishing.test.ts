@@ -11,7 +11,7 @@ const pattern = (prefix, content) => ({ route: `/${prefix}/:id`, blocks: [text(c
 function interceptWrites(put) {
   return runInDurableObject(env.STORE.getByName('site'), (store) => {
     const kv = store.env.SITE
-    store.env = { ...store.env, SITE: wrapKv({ put: (key, value) => put(key, () => kv.put(key, value)) }, kv) }
+    store.env = { ...store.env, SITE: wrapKv({ put: (key, ...rest) => put(key, () => kv.put(key, ...rest)) }, kv) }
   })
 }
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { build } from 'esbuild'
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 import { unstable_getMiniflareWorkerOptions } from 'wrangler'
@@ -71,6 +72,15 @@ export async function get(url, init = {}) {
 export async function admin(url, method, path, body = undefined) {
   const headers = { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' }
   return JSON.parse(await get(`${url}/_api${path}`, { method, headers, body: JSON.stringify(body) }))
+}
+
+/** Waits for a run to end, and gives it. */
+export async function finished(url, id, pause = 100) {
+  for (;;) {
+    const run = await admin(url, 'GET', `/runs/${id}`)
+    if (run.status !== 'queued' && run.status !== 'running') return run
+    await sleep(pause)
+  }
 }
 
 /** The bytes in use on a Worker's heap after a collection. It needs `inspectorPort: 0` among the options. */

@@ -5,6 +5,7 @@ import { AdminClient } from '../admin-client.ts'
 import { configuredModel, startLocalWorker } from '../dev/local-worker.ts'
 import { Publisher } from '../dev/publisher.ts'
 import { readSettings } from '../dev/settings.ts'
+import { startTicking } from '../dev/ticker.ts'
 import { siteOption, wholeNumber } from '../options.ts'
 import { print, report } from '../output.ts'
 import { readSite } from '../site/read-site.ts'
@@ -33,6 +34,7 @@ export const dev = new Command('dev')
     }
     const publisher = new Publisher(site, new AdminClient(worker.url, token))
     await publisher.start()
+    startTicking(worker.url)
     worker.onReload(() => publisher.publishSoon())
     if (isEcho(model)) report(ECHO_NOTICE)
     if (!settings.EDGEBLOCKS_TOKEN) print(`Admin token for this run: ${token}`)

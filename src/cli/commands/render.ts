@@ -4,6 +4,8 @@ import { toJson } from '../../core/placeholders/to-text.ts'
 import { unknownName } from '../../core/suggest.ts'
 import { mapValues } from '../../core/values.ts'
 import { checkPage } from '../../render/check-page.ts'
+import { Part } from '../../render/data/part.ts'
+import { query, viewOf } from '../../render/data/query.ts'
 import { type Explanation, explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/page.ts'
 import { Router, splitPath } from '../../render/page/route.ts'
@@ -43,6 +45,11 @@ export const render = new Command('render')
     if (!plan || faults.length > 0)
       throw new UserError((await locate(entry.file, faults)).map(formatFinding).join('\n'))
     const view = new PageRender(plan, visitor, { variants: mapValues(options.variant ?? {}, String) })
+    const exists = await view.bindData((binding, variables) => {
+      const table = findFile(site, 'datasets', binding.dataset)?.table
+      return table ? query(binding, viewOf(table.columns, new Part(table.rows)), variables) : []
+    })
+    if (!exists) throw new UserError('A binding with "one" finds no row, so a visitor would get the 404 page')
     const explained = options.explain && (await explain(view, visitor.time))
     if (options.json) printJson(JSON.parse(toJson(explained ?? (await view.tree()))))
     else if (explained) print(printable(formatExplanation(explained.explain)))

@@ -2,10 +2,10 @@ import type { PartialSource } from '../../core/blocks/tree-parser.ts'
 import type { Fault } from '../../core/errors.ts'
 import { checkStoredFlow } from '../../flow/stored-flow.ts'
 import { type Checked, checkPage, checkPartial, partialsFrom } from '../../render/check-page.ts'
-import { flowsOf } from '../../render/page/references.ts'
 import { routeShape } from '../../render/page/route.ts'
 import { describePlan, type PlanSummary } from '../../render/plan/summary.ts'
 import { findFile, type Site } from './read-site.ts'
+import { checkSiteSchedule, referenceWarnings } from './references.ts'
 import { type Finding, locate, type SiteFile } from './site-file.ts'
 
 export interface SiteReport {
@@ -20,15 +20,13 @@ export async function checkSite(site: Site): Promise<SiteReport> {
   const owners = new Map<string, string>()
   for (const entry of site.files) {
     const { kind, name, file } = entry
-    const { plan, faults, warnings } = await checkFile(entry, sitePartials(site))
+    const { plan, faults, warnings } = await checkFile(entry, site)
     if (kind === 'pages' && plan) {
       const { route } = plan.page
       const owner = owners.get(routeShape(route))
       if (owner) faults.push({ path: ['route'], message: `${owner} already has the route ${route}` })
       else owners.set(routeShape(route), file)
-      for (const flow of flowsOf(plan.page).filter((used) => !findFile(site, 'flows', used.name))) {
-        warnings.push({ path: flow.path, message: `There is no flow named "${flow.name}" in this folder` })
-      }
+      warnings.push(...referenceWarnings(plan.page, site))
       report.pages.push({ name, file, ...describePlan(plan) })
     }
     // A partial's faults are reported once, in its own file, unless they only show with this page's variables.
@@ -51,8 +49,11 @@ export function sitePartials(site: Site): PartialSource {
   return partialsFrom((name) => findFile(site, 'partials', name)?.document)
 }
 
-async function checkFile({ kind, name, document, faults }: SiteFile, partials: PartialSource): Promise<Checked> {
-  if (faults.length > 0) return { plan: undefined, faults, warnings: [] }
+async function checkFile(entry: SiteFile, site: Site): Promise<Checked> {
+  const { kind, name, document, faults, warnings = [] } = entry
+  const partials = sitePartials(site)
+  if (faults.length > 0 || kind === 'datasets') return { plan: undefined, faults, warnings }
+  if (kind === 'schedules') return { plan: undefined, ...(await checkSiteSchedule(document, site)) }
   if (kind === 'flows') {
     const checked = await checkStoredFlow(document)
     return { plan: undefined, faults: [...checked.faults, ...checked.untraceable], warnings: [] }

@@ -1,7 +1,7 @@
-import { digest } from '../../core/digest.ts'
 import { KINDS, type Kind } from '../../core/documents/names.ts'
 import type { Fault } from '../../core/errors.ts'
 import { type AdminClient, Refused } from '../admin-client.ts'
+import { contentOf } from './content.ts'
 import { findFile, type Site } from './read-site.ts'
 
 const ORIGIN = 'push'
@@ -11,7 +11,7 @@ export interface Step {
   kind: Kind
   name: string
   /** Absent for a deletion. */
-  source?: { file: string; body: string }
+  source?: { file: string; body: string; type: string }
   /** The live revision that the step was planned against. */
   revision: number | undefined
 }
@@ -21,13 +21,12 @@ export async function planSteps(site: Site, client: AdminClient): Promise<Step[]
   const steps: Step[] = []
   for (const kind of KINDS) {
     const live = new Map((await client.list(kind)).map((item) => [item.name, item]))
-    for (const { name, file, document } of site.files.filter(
-      (entry) => entry.kind === kind && entry.faults.length === 0,
-    )) {
-      const body = JSON.stringify(document)
+    for (const entry of site.files.filter((file) => file.kind === kind && file.faults.length === 0)) {
+      const { name, file } = entry
+      const { digest, body, type } = await contentOf(entry)
       const remote = live.get(name)
-      if (remote?.digest !== (await digest(body)))
-        steps.push({ kind, name, source: { file, body }, revision: remote?.revision })
+      if (remote?.digest !== digest)
+        steps.push({ kind, name, source: { file, body: body(), type }, revision: remote?.revision })
     }
     for (const { name, origin, revision } of live.values()) {
       if (origin === ORIGIN && !findFile(site, kind, name)) steps.push({ kind, name, revision })
@@ -46,6 +45,7 @@ export async function applySteps(steps: Step[], client: AdminClient): Promise<Ma
       const path = `/${kind}/${encodeURIComponent(name)}`
       const response = await client.send(source ? 'PUT' : 'DELETE', path, source?.body, {
         ...guard,
+        'content-type': source?.type ?? 'application/json',
         'edgeblocks-origin': ORIGIN,
       })
       await response.arrayBuffer()

@@ -13,6 +13,7 @@ export interface Site {
 }
 
 const DOCUMENT = /\.(json|ya?ml)$/i
+const DATASET = /\.(csv|tsv|json|jsonl|ndjson|parquet|xlsx)$/i
 // What editors and systems leave lying about.
 const LITTER = /^[.#~]|~$|^(thumbs\.db|desktop\.ini|readme(\.\w+)?)$/i
 
@@ -30,7 +31,7 @@ export async function readSite(folder: string): Promise<Site> {
     for (const entry of await entriesOf(join(folder, kind))) {
       const path = join(folder, kind, entry)
       if (kind === 'flows') add(site, await readFlowEntry(join(folder, kind), entry))
-      else if (DOCUMENT.test(entry)) add(site, await readSiteFile(kind, path))
+      else if ((kind === 'datasets' ? DATASET : DOCUMENT).test(entry)) add(site, await readSiteFile(kind, path))
       else site.ignored.push(path)
     }
   }

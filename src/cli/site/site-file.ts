@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises'
+import { readFile, stat } from 'node:fs/promises'
 import { basename, extname } from 'node:path'
 import { decodeText, positionAt } from '../../core/documents/decode.ts'
 import { jsonLocator } from '../../core/documents/json.ts'
@@ -6,6 +6,9 @@ import { type Kind, nameFault } from '../../core/documents/names.ts'
 import { readDocument } from '../../core/documents/read-document.ts'
 import { withUnixLines, yamlLocator } from '../../core/documents/yaml.ts'
 import { type Fault, formatPath, messageOf, ValidationError } from '../../core/errors.ts'
+import { enforce } from '../../core/limits.ts'
+import type { Table } from '../../flow/data/table.ts'
+import { readDatasetFile } from '../dataset-file.ts'
 
 /** A document of a site, as read from its folder. */
 export interface SiteFile {
@@ -15,6 +18,9 @@ export interface SiteFile {
   /** Absent if it could not be read, in which case `faults` say why. */
   document: unknown
   faults: Fault[]
+  /** A dataset's rows, which it has instead of a document. */
+  table?: Table
+  warnings?: Fault[]
 }
 
 /** A fault or warning, placed in its file. */
@@ -33,11 +39,20 @@ export async function readSiteFile(kind: Kind, file: string): Promise<SiteFile> 
   try {
     const message = nameFault(name)
     if (message) throw new ValidationError(message)
+    if (kind === 'datasets') return { kind, name, file, document: undefined, faults: [], ...(await readDataset(file)) }
     const document = await readDocument(await readFile(file), isJson(file) ? 'json' : 'yaml')
     return { kind, name, file, document, faults: [] }
   } catch (error) {
     return { kind, name, file, document: undefined, faults: faultsOf(error) }
   }
+}
+
+async function readDataset(file: string): Promise<Pick<SiteFile, 'table' | 'warnings'>> {
+  const warnings: Fault[] = []
+  enforce('datasetBytes', (await stat(file)).size)
+  const table = await readDatasetFile(file, (message) => warnings.push({ path: [], message }))
+  enforce('datasetRows', table.rows.length)
+  return { table, warnings }
 }
 
 export function faultsOf(error: unknown): Fault[] {

@@ -15,6 +15,8 @@ export interface Condition {
   vars: Set<string>
   /** The instants that it compares `now` with; `'always'` if it uses the clock in any other way. */
   clock: number[] | 'always'
+  /** For a condition on rows: the columns that must equal one value, by which rows can be looked up. */
+  equalities: { column: string; value(variables: Variables): unknown }[]
   /** `row` is only for a condition on rows, whose keys are columns instead of variables. */
   test(variables: Variables, row?: unknown): boolean
 }
@@ -37,7 +39,14 @@ const OPERATORS = [...COMPARISONS.keys(), '$in', '$nin', '$exists', '$regex', '$
 export function compileCondition(source: unknown, path: Path, faults: Fault[], onRows = false): Condition {
   const compiler = new Compiler(faults)
   const test = compiler.condition(source, path, onRows)
-  return { source, vars: compiler.vars, clock: compiler.clock, test: (variables, row) => test(row, variables) }
+  const equalities = onRows ? compiler.equalities(source) : []
+  return {
+    source,
+    vars: compiler.vars,
+    clock: compiler.clock,
+    equalities,
+    test: (variables, row) => test(row, variables),
+  }
 }
 
 class Compiler {
@@ -58,6 +67,16 @@ class Compiler {
           : this.#field(key, value, [...path, key], onFields),
       ),
     )
+  }
+
+  equalities(source: unknown): Condition['equalities'] {
+    return Object.entries(isRecord(source) ? source : {}).flatMap(([column, test]) => {
+      const expected = isRecord(test) ? test.$eq : test
+      if (column.startsWith('$') || expected === undefined || typeof expected === 'object') return []
+      // Its faults were reported when the condition was compiled.
+      const operand = new Compiler([]).#operand(expected, [])
+      return [{ column, value: (variables) => operand(null, variables) }]
+    })
   }
 
   #logic(operator: string, source: unknown, path: Path, onFields: boolean): Test {

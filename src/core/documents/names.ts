@@ -1,5 +1,5 @@
 /** The kinds of document that a site is made of, in the order in which they can depend on each other. */
-export const KINDS = ['flows', 'partials', 'pages'] as const
+export const KINDS = ['datasets', 'flows', 'partials', 'pages', 'schedules'] as const
 
 export type Kind = (typeof KINDS)[number]
 

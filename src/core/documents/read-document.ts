@@ -13,6 +13,7 @@ export type DocumentFormat = 'json' | 'yaml'
 export async function readDocument(bytes: Uint8Array, format?: DocumentFormat): Promise<unknown> {
   enforce('documentBytes', bytes.length)
   const text = decodeText(bytes)
+  if (!format && text.trim() === '') return null
   const isJson = format ? format === 'json' : /^\s*[{[]/.test(text)
   // Loaded late, so that serving a page never evaluates the YAML parser.
   const document = isJson ? await parseJson(text) : (await import('./yaml.ts')).parseYaml(text)

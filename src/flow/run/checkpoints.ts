@@ -70,6 +70,10 @@ export class Checkpoints implements Journal {
     return { saved, unfinished: [...waiting.values()].flat().sort((a, b) => a - b) }
   }
 
+  place(origin: number): string {
+    return String(origin)
+  }
+
   find(key: string): string | undefined {
     return this.#answers.get(key)
   }

@@ -26,6 +26,7 @@ export interface DryRun {
   sample_size: number
   original_dataset_size: number
   blocks_executed: ExecutedBlock[]
+  block_metrics: BlockMetrics[]
   final_dataset: { rows: number; columns: string[]; sample_data: Record<string, Properties> }
   execution_successful: true
   execution_time_seconds: number
@@ -61,6 +62,7 @@ export async function dryRun(
     sample_size: first.size,
     original_dataset_size: total,
     blocks_executed: first.blocks,
+    block_metrics: first.metrics,
     final_dataset: {
       rows: rows.length,
       columns,
@@ -88,7 +90,7 @@ async function runSample(
   input: Table,
   size: number,
   options: RunOptions,
-): Promise<Sample<ExecutedBlock> & { output: Table }> {
+): Promise<Sample<ExecutedBlock> & { output: Table; metrics: BlockMetrics[] }> {
   const session = new Session(blocks, options)
   const executed: ExecutedBlock[] = []
   let table = { columns: input.columns, rows: input.rows.slice(0, size) }
@@ -117,5 +119,5 @@ async function runSample(
     await session.close()
     session.report(createLogger('flow'))
   }
-  return { size: Math.min(size, input.rows.length), blocks: executed, output: table }
+  return { size: Math.min(size, input.rows.length), blocks: executed, output: table, metrics: session.metrics() }
 }

@@ -20,6 +20,8 @@ import { type BlockMetrics, Tally } from './metrics.ts'
 export interface Journal {
   /** Makes a run's randomness repeatable. */
   seed: string
+  /** Names the input row at `origin`, in a way that still holds when the run is resumed. */
+  place(origin: number): string
   find(key: string): string | undefined
   keep(key: string, json: string, block: string, usage: Usage | undefined): Promise<void>
 }
@@ -31,6 +33,8 @@ export interface SessionOptions {
   /** The addresses that the operator gave, to which a key from the environment may go. */
   trustedBases?: readonly string[]
   rowLimit?: LimitName
+  /** Called before each piece of costly work. It throws to prevent it. */
+  beforeCall?(): void
   /** Makes one request to a model. A host replaces it to count or cap them. */
   chat?: (request: ChatRequest, options: ChatOptions) => Promise<Completion>
 }
@@ -122,7 +126,7 @@ export class Session {
     const keyFor = (identity: unknown): string => {
       const hash = fingerprint([block.name, JSON.stringify(identity)])
       repeats.set(hash, (repeats.get(hash) ?? 0) + 1)
-      return `${origin}:${hash}:${repeats.get(hash)}`
+      return `${this.journal?.place(origin)}/${hash}:${repeats.get(hash)}`
     }
     const remember = <T>(
       identity: unknown,
@@ -147,7 +151,10 @@ export class Session {
       describeRow: (index) => `row ${origin + (isOneRow ? 0 : index) + 1}`,
       reserveRows: (count) => enforce(this.rowLimit, count),
       seed: () =>
-        Number.parseInt(fingerprint([this.journal?.seed ?? crypto.randomUUID(), block.name, String(origin)]), 36) | 0,
+        Number.parseInt(
+          fingerprint([this.journal?.seed ?? crypto.randomUUID(), block.name, this.journal?.place(origin) ?? '']),
+          36,
+        ) | 0,
       remember: (identity, work) => remember(identity, work),
       chat: async (request) => {
         const weight = Math.min(Math.max(numberAt(request.params, 'n') ?? 1, 1), this.#options.maxConcurrency ?? 1)
@@ -183,15 +190,13 @@ export class Session {
     const run = async (): Promise<T> => {
       this.#signal.throwIfAborted()
       if (this.#halted) throw new Error('The run has stopped')
-      return work()
+      this.#options.beforeCall?.()
+      const result = await work()
+      // The slot is held until the answer is stored, so that a crash loses no more answers than there are slots.
+      await keep(result)
+      return result
     }
-    // The next request need not wait for this answer to be stored.
-    const running = run()
-      .finally(release)
-      .then(async (result) => {
-        await keep(result)
-        return result
-      })
+    const running = run().finally(release)
     this.#open.add(running)
     return running.finally(() => this.#open.delete(running))
   }

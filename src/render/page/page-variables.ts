@@ -25,6 +25,10 @@ export class PageVariables implements ListedVariables {
     return found
   }
 
+  set(name: string, value: unknown): void {
+    this.#values.set(name, value)
+  }
+
   names(): Set<string> {
     const { context, vars, route } = this.#page
     return new Set([...this.#values.keys(), ...context.keys(), ...vars.keys(), ...routeParams(route)])

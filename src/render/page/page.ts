@@ -6,6 +6,7 @@ import { LIMITS, overLimit } from '../../core/limits.ts'
 import { isVariableName, parseTemplate, type Template } from '../../core/placeholders/parse.ts'
 import { toFaults, unknownKeys } from '../../core/schema.ts'
 import { deepFreeze, isRecord, type Properties } from '../../core/values.ts'
+import { type Binding, parseBinding } from '../data/binding.ts'
 import { type ContextRule, parseContextRule } from './context-rule.ts'
 import { defaultRoute, NOT_FOUND_ROUTE, normaliseRoute, routeFault, routeParams } from './route.ts'
 
@@ -25,6 +26,12 @@ export const PageSchema = v.object({
   cache: v.optional(v.strictObject({ maxAge: v.pipe(v.number(), v.safeInteger(), v.minValue(0)) })),
   vars: v.optional(MappingSchema),
   context: v.optional(MappingSchema),
+  data: v.optional(
+    v.pipe(
+      MappingSchema,
+      v.check((data) => Object.keys(data).length <= LIMITS.bindings.max, overLimit('bindings')),
+    ),
+  ),
   blocks: v.custom<unknown>((blocks) => Array.isArray(blocks) || isRecord(blocks), 'Expected a list of blocks'),
 })
 
@@ -39,6 +46,8 @@ export interface Page {
   maxAge: number
   vars: Map<string, unknown>
   context: Map<string, ContextRule>
+  /** In the order written, since each may use those before it. */
+  data: Map<string, Binding>
   blocks: Block[]
   /** The partials that it includes, at any depth. */
   partials: string[]
@@ -90,11 +99,13 @@ export function parsePage(document: unknown, { name = 'index', partials }: PageO
     lang: fields.lang,
     languages: fields.languages ?? (fields.lang ? [fields.lang] : []),
     maxAge: fields.cache?.maxAge ?? 0,
+    data: parseNamed(fields.data, 'data', faults, (binding, path) => parseBinding(binding, path, faults)),
     vars: parseNamed(fields.vars, 'vars', faults, deepFreeze),
     context: parseNamed(fields.context, 'context', faults, (rule, path) =>
       parseContextRule(deepFreeze(rule), routeParams(route), path, faults),
     ),
   }
+  faults.push(...orderFaults(header.data, Object.keys(fields.data ?? {})))
   const servable = faults.length === 0
   const parser = new TreeParser(partials)
   const blocks = isBare(document) ? parser.blocks(document, []) : parser.blocks(fields.blocks, ['blocks'])
@@ -121,6 +132,19 @@ export function parseNamed<T>(
     parsed.set(name.toUpperCase(), parse(value, path))
   }
   return parsed
+}
+
+function orderFaults(data: Page['data'], written: string[]): Fault[] {
+  const names = [...data.keys()]
+  return [...data.values()].flatMap(({ where }, index) =>
+    names
+      .slice(index)
+      .filter((name) => where.vars.has(name))
+      .map((name) => ({
+        path: ['data', written[index] ?? '', 'where'],
+        message: `"${name.toLowerCase()}" is not bound until later`,
+      })),
+  )
 }
 
 function parseRoute(route: string, name: string, faults: Fault[]): string {

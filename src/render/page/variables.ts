@@ -20,6 +20,9 @@ export interface PageVariable {
 
 /** Looks a name up in the page's sections, in their order of precedence. */
 export function findVariable(page: Page, name: string): PageVariable {
+  // Its rows are put in before the page renders. What its condition reads counts as read by the page.
+  if (page.data.has(name))
+    return { name, origin: 'data', sources: [], constant: false, read: (visitor) => visitor.standIns?.get(name) }
   const rule = page.context.get(name)
   if (rule) {
     const read = (visitor: Visitor): unknown => readDeclared(name, rule, visitor)

@@ -1,6 +1,7 @@
 import { allBlocks, type Block, printedVars } from '../../core/blocks/block.ts'
 import type { Condition } from '../../core/conditions/condition.ts'
 import { templateVars } from '../../core/placeholders/parse.ts'
+import type { Binding } from '../data/binding.ts'
 import type { Page } from '../page/page.ts'
 import { findVariable, type PageVariable } from '../page/variables.ts'
 
@@ -8,6 +9,8 @@ import { findVariable, type PageVariable } from '../page/variables.ts'
 export interface Analysis {
   blocks: Set<Block>
   variables: PageVariable[]
+  /** The entries of `data` that are read, in their order. */
+  bindings: [name: string, Binding][]
   /** Whether some block has not declared what it reads. */
   opaque: boolean
   /** Whether some block has a `stream` hook. */
@@ -28,25 +31,39 @@ export function analyse(page: Page): Analysis {
   if (page.languages.length > 1) names.add('LANGUAGE')
   for (const [name, { required }] of page.context) if (required) names.add(name)
 
+  const opaque = [...blocks].some(({ parts }) => !parts.definition.declared)
+  // From the last, since a binding that is read may read those before it.
+  const bindings = [...page.data]
+    .reverse()
+    .filter(([name, { one, where }]) => {
+      const isRead = one || opaque || names.has(name)
+      if (isRead) for (const read of [name, ...where.vars]) names.add(read)
+      return isRead
+    })
+    .reverse()
+
   const variables = [...names].sort().map((name) => findVariable(page, name))
   const constant = new Set(variables.filter((variable) => variable.constant).map(({ name }) => name))
-  let opaque = false
   let streams = false
   for (const { parts } of blocks) {
     for (const name of parts.binds) constant.delete(name)
     streams ||= Boolean(parts.definition.stream)
-    opaque ||= !parts.definition.declared
   }
   const reachable = opaque ? [...page.context.values()] : variables
   const readsClock = variables.some(({ name, origin }) => name === 'NOW' && origin === 'builtin')
   return {
     blocks,
     variables,
+    bindings,
     opaque,
     readsClaims: reachable.some(({ sources }) => sources.some(({ kind }) => kind === 'jwt')),
     streams,
     // Streamed content changes when it likes.
-    clock: streams ? 'always' : readsClock ? clockOf([...blocks], inHead) : [],
+    clock: streams
+      ? 'always'
+      : readsClock
+        ? clockOf([...blocks], [...inHead, ...bindings.flatMap(([, { where }]) => [...where.vars])])
+        : [],
     areConstant(wanted) {
       for (const name of wanted) if (!constant.has(name)) return false
       return true
@@ -54,7 +71,7 @@ export function analyse(page: Page): Analysis {
   }
 }
 
-function clockOf(blocks: Block[], inHead: string[]): Condition['clock'] {
+function clockOf(blocks: Block[], elsewhere: string[]): Condition['clock'] {
   const printed = blocks.flatMap(({ parts }) => [
     ...(parts.definition.declared ?? []),
     ...parts.variables.flatMap(printedVars),
@@ -63,6 +80,6 @@ function clockOf(blocks: Block[], inHead: string[]): Condition['clock'] {
     parts.when?.clock ?? [],
     ...parts.variables.map((variable) => (variable.kind === 'condition' ? variable.condition.clock : [])),
   ])
-  if ([...inHead, ...printed].includes('NOW') || clocks.includes('always')) return 'always'
+  if ([...elsewhere, ...printed].includes('NOW') || clocks.includes('always')) return 'always'
   return clocks.flatMap((clock) => (clock === 'always' ? [] : clock)).sort((a, b) => a - b)
 }

@@ -6,6 +6,7 @@ import { literalRoute, NOT_FOUND_ROUTE, type RouteMatch, Router, splitPath } fro
 import type { PlanOptions } from '../../render/plan/plan.ts'
 import { KEYS, nameInKey, ROUTES_FORMAT } from '../keys.ts'
 import { createTextCache } from '../text/site-texts.ts'
+import { DataCache } from './data-cache.ts'
 import { type Access, KeyCache, type Parsed } from './key-cache.ts'
 import { SiteReader } from './site-reader.ts'
 import { openStoredPage, type StoredPage } from './stored-page.ts'
@@ -23,6 +24,7 @@ const RoutesSchema = v.object({ format: v.optional(v.literal(ROUTES_FORMAT)), ro
 export class SiteCache {
   readonly reader = new SiteReader()
   readonly texts = createTextCache()
+  readonly data = new DataCache(this.reader)
   readonly #routes = new KeyCache(this.reader, 8 * MIB, parseRoutes)
   readonly #pages: KeyCache<StoredPage>
 

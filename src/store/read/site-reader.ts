@@ -3,12 +3,24 @@ import { type StoreEnv, siteStore } from '../env.ts'
 
 const MOST_WRITTEN_KEYS = 20_000
 
+// One for each `createWorker`, which is called once at start-up.
+const readers: SiteReader[] = []
+
+/** For a write that was made outside a request to the Worker, such as by a run. */
+export function noteWrittenInIsolate(keys: readonly string[]): void {
+  for (const reader of readers) reader.noteWritten(keys)
+}
+
 /** Reads the keys of the site from KV, except those that this isolate wrote and KV may not show yet. */
 export class SiteReader {
   readonly #written = new LRUCache<string, true>({ maxSize: MOST_WRITTEN_KEYS, sizeCalculation: () => 1 })
   readonly #listeners: ((key: string) => void)[] = []
   /** Counts the writes, so that a read which began before one can be told from a read which began after. */
   generation = 0
+
+  constructor() {
+    readers.push(this)
+  }
 
   noteWritten(keys: readonly string[]): void {
     this.generation++

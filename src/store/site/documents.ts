@@ -13,7 +13,7 @@ export type RevisionInfo = {
 }
 
 export type Revision = RevisionInfo & { body: string }
-export type Listed = RevisionInfo & { name: string; route: string | null }
+export type Listed = RevisionInfo & { name: string; route: string | null; rows: number | null }
 
 const INFO = 'revision, digest, origin, created_at'
 
@@ -39,7 +39,8 @@ export class Documents {
   }
 
   list(kind: Kind, after: string, limit: number): Listed[] {
-    const query = `SELECT name, ${INFO}, (SELECT route FROM routes WHERE routes.name = live.name AND kind = 'pages') AS route
+    const query = `SELECT name, ${INFO}, (SELECT route FROM routes WHERE routes.name = live.name AND kind = 'pages') AS route,
+        iif(kind = 'datasets', body ->> 'rows', NULL) AS rows
       FROM live JOIN revisions USING (kind, name, revision) WHERE kind = ? AND name > ? ORDER BY name LIMIT ?`
     return this.#sql.exec<Listed>(query, kind, after, limit).toArray()
   }

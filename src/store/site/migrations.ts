@@ -11,5 +11,15 @@ export const SITE_MIGRATIONS = [
    CREATE INDEX uses_by_target ON uses (used_kind, used_name);
    CREATE TABLE outbox (key TEXT PRIMARY KEY, pending INTEGER NOT NULL, due INTEGER NOT NULL, failures INTEGER NOT NULL);
    CREATE INDEX outbox_pending ON outbox (due) WHERE pending > 0;
-   CREATE INDEX outbox_written ON outbox (due) WHERE pending = 0;`,
+   CREATE INDEX outbox_written ON outbox (due) WHERE pending = 0;
+   CREATE TABLE adopted_routes (route TEXT PRIMARY KEY);
+   CREATE TABLE versions (id TEXT PRIMARY KEY, created_at INTEGER NOT NULL, manifest TEXT);
+   CREATE TABLE parts (id TEXT NOT NULL, part INTEGER NOT NULL, first INTEGER NOT NULL, cells TEXT NOT NULL, PRIMARY KEY (id, part));
+   CREATE TABLE part_keys (id TEXT NOT NULL, place INTEGER NOT NULL, part INTEGER NOT NULL, hashes TEXT NOT NULL, PRIMARY KEY (id, place, part));
+   CREATE TABLE schedules (name TEXT PRIMARY KEY, since INTEGER NOT NULL, last_slot INTEGER);
+   CREATE TABLE runs (
+     number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, status TEXT NOT NULL, attempt INTEGER NOT NULL,
+     request TEXT NOT NULL, input TEXT NOT NULL, output TEXT NOT NULL,
+     flow_revision INTEGER, input_revision INTEGER, output_revision INTEGER,
+     schedule TEXT, slot INTEGER, scope TEXT, created_at TEXT NOT NULL, finished_at TEXT, error TEXT, report TEXT);`,
 ]

@@ -51,7 +51,8 @@ export class Outbox {
     await this.#setAlarm(Date.now() + WRITE_GAP)
     await this.#flushing.runExclusive(async () => {
       const { sql } = this.#storage
-      const query = 'SELECT key, pending, failures FROM outbox WHERE pending > 0 AND due <= ? ORDER BY due LIMIT ?'
+      const query =
+        'SELECT key, pending, failures FROM outbox WHERE pending > 0 AND due <= ? ORDER BY due, rowid LIMIT ?'
       const queue = sql.exec<Entry>(query, Date.now(), WRITES_PER_FLUSH).toArray()
       const drain = async (): Promise<void> => {
         for (let entry = queue.shift(); entry; entry = queue.shift()) await this.#write(entry)
@@ -67,7 +68,9 @@ export class Outbox {
     const update = 'UPDATE outbox SET pending = pending - ?, failures = ?, due = ? WHERE key = ?'
     try {
       const value = this.#valueOf(key)
-      const writing = (value === null ? this.#kv().delete(key) : this.#kv().put(key, value)).then(() => true)
+      const writing = (
+        value === null ? this.#kv().delete(key) : this.#kv().put(key, value, { metadata: { published: true } })
+      ).then(() => true)
       if (!(await within(WRITE_TIMEOUT, writing))) {
         // Should it land after all, it may land on top of a newer value.
         writing.then(() => this.#requeue(key)).catch(() => undefined)

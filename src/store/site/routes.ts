@@ -1,5 +1,7 @@
-import { Router, routeShape, splitPath } from '../../render/page/route.ts'
-import { KEYS, ROUTES_FORMAT } from '../keys.ts'
+import { Router, routeFault, routeShape, splitPath } from '../../render/page/route.ts'
+import { KEYS, nameInKey, ROUTES_FORMAT } from '../keys.ts'
+
+const MOST_LISTINGS = 50
 
 /** Which page has which route. */
 export class Routes {
@@ -32,6 +34,19 @@ export class Routes {
     return [...touched.map(KEYS.page), ...(isIndexed ? [KEYS.routes] : [])]
   }
 
+  /** Takes in the routes of pages that were written straight into KV. Returns the KV keys that this changes. */
+  adopt(inKv: string[]): string[] {
+    const before = this.index()
+    const listed = JSON.stringify(inKv.filter((route) => !routeFault(route)))
+    this.#sql.exec('DELETE FROM adopted_routes WHERE route NOT IN (SELECT value FROM json_each(?))', listed)
+    this.#sql.exec(
+      'INSERT OR IGNORE INTO adopted_routes SELECT value FROM json_each(?) WHERE value NOT IN (SELECT route FROM routes)',
+      listed,
+    )
+    this.#patterns = undefined
+    return this.index() === before ? [] : [KEYS.routes]
+  }
+
   /** The value of the `routes` key. */
   index(): string {
     return JSON.stringify({ format: ROUTES_FORMAT, routes: this.#all().filter((route) => this.#isIndexed(route)) })
@@ -44,8 +59,24 @@ export class Routes {
   }
 
   #all(): string[] {
-    return [...this.#sql.exec<{ route: string }>('SELECT route FROM routes ORDER BY route')].map(({ route }) => route)
+    return [
+      ...this.#sql.exec<{ route: string }>(
+        'SELECT route FROM routes UNION SELECT route FROM adopted_routes ORDER BY route',
+      ),
+    ].map(({ route }) => route)
   }
+}
+
+/** The routes of the pages in KV that the record did not write. Its own carry metadata. */
+export async function listForeignRoutes(kv: KVNamespace): Promise<string[]> {
+  const routes: string[] = []
+  let cursor: string | undefined
+  for (let round = 0; round < MOST_LISTINGS && (round === 0 || cursor); round++) {
+    const listing = await kv.list({ prefix: KEYS.page(''), cursor })
+    routes.push(...listing.keys.filter(({ metadata }) => !metadata).map(({ name }) => nameInKey(name)))
+    cursor = listing.list_complete ? undefined : listing.cursor
+  }
+  return routes
 }
 
 function isPattern(route: string): boolean {

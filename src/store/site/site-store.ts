@@ -1,60 +1,62 @@
-import { DurableObject } from 'cloudflare:workers'
-import { Mutex } from 'async-mutex'
-import { digest } from '../../core/digest.ts'
-import { type Kind, singular } from '../../core/documents/names.ts'
-import type { Fault } from '../../core/errors.ts'
-import { SECOND, within } from '../../core/time.ts'
+import type { Kind } from '../../core/documents/names.ts'
+import { MINUTE } from '../../core/time.ts'
 import type { StoreEnv } from '../env.ts'
 import { KEYS, nameInKey } from '../keys.ts'
 import { migrate } from '../migrate.ts'
-import { isRefusal, type Refusal, refuse } from '../outcome.ts'
-import type { Collection } from './collection.ts'
+import { type Refusal, refuse } from '../outcome.ts'
+import { Datasets, type StagedPart } from './datasets.ts'
 import { Documents, type Listed, type Reference, type Revision, type RevisionInfo } from './documents.ts'
 import { flowCollection } from './flows.ts'
 import { SITE_MIGRATIONS } from './migrations.ts'
 import { Outbox } from './outbox.ts'
 import { Pages } from './pages.ts'
-import { checkPrecondition, type Precondition } from './precondition.ts'
-import { Routes } from './routes.ts'
+import type { Precondition } from './precondition.ts'
+import { Publisher, type WriteOptions, type Written } from './publisher.ts'
+import { listForeignRoutes, Routes } from './routes.ts'
+import { RunDesk } from './run-desk.ts'
+import { Runs } from './runs.ts'
+import { Schedules } from './schedules.ts'
 
-export interface WriteOptions extends Precondition {
-  origin: string
-}
+// The free plan allows 1,000 listings of KV a day.
+const TIDY_INTERVAL = 5 * MINUTE
 
-/** An accepted write. */
-export interface Written {
-  revision: number
-  created: boolean
-  warnings: Fault[]
-  /** The KV keys whose values it changes. */
-  keys: string[]
-}
-
-/** The record of a site. It checks each write against the rest, keeps every revision, and copies what is live to KV. */
-export class SiteStore extends DurableObject<StoreEnv> {
+/** The record of a site: every revision of every document, and the list of runs. It copies what is live to KV. */
+export class SiteStore extends RunDesk {
+  protected readonly runs: Runs
+  protected readonly schedules: Schedules
+  protected readonly publisher: Publisher
   readonly #documents: Documents
   readonly #routes: Routes
   readonly #pages: Pages
+  readonly #datasets: Datasets
   readonly #outbox: Outbox
-  readonly #collections: Record<Kind, Collection>
-  readonly #writing = new Mutex()
 
   constructor(state: DurableObjectState, env: StoreEnv) {
     super(state, env)
-    migrate(state.storage, SITE_MIGRATIONS)
-    this.#documents = new Documents(state.storage.sql)
-    this.#routes = new Routes(state.storage.sql)
-    this.#pages = new Pages(this.#documents, this.#routes, { env })
+    const { storage } = state
+    migrate(storage, SITE_MIGRATIONS)
+    const documents = new Documents(storage.sql)
+    const schedules = new Schedules(storage.sql, documents)
+    this.#documents = documents
+    this.#routes = new Routes(storage.sql)
+    this.#pages = new Pages(documents, this.#routes, { env })
+    this.#datasets = new Datasets(storage.sql, documents)
     this.#outbox = new Outbox(
-      state.storage,
+      storage,
       () => this.env.SITE,
-      (key) => this.#valueOf(key),
+      (key) => this.valueOfKey(key),
     )
-    this.#collections = {
-      pages: this.#pages.pages,
-      partials: this.#pages.partials,
-      flows: flowCollection(this.#documents, this.#routes),
-    }
+    const { pages, partials } = this.#pages
+    const flows = flowCollection(documents, this.#routes)
+    this.publisher = new Publisher(storage, documents, this.#outbox, {
+      pages,
+      partials,
+      flows,
+      schedules,
+      datasets: this.#datasets,
+    })
+    this.schedules = schedules
+    this.runs = new Runs(storage.sql, documents, env)
   }
 
   get(reference: Reference, revision?: number): Revision | undefined {
@@ -71,74 +73,66 @@ export class SiteStore extends DurableObject<StoreEnv> {
 
   /** Publishes a document, given as JSON. */
   put(reference: Reference, body: string, options: WriteOptions): Promise<Written | Refusal> {
-    return this.#write(reference, options, async (live) => {
-      const change = await this.#collections[reference.kind].check(reference.name, JSON.parse(body))
-      if (isRefusal(change)) return change
-      const revision = { body, digest: await digest(body), origin: options.origin }
-      return () => ({
-        revision: this.#documents.add(reference, revision),
-        created: live === undefined,
-        warnings: change.warnings,
-        keys: change.apply(),
-      })
-    })
+    return this.publisher.put(reference, body, options)
   }
 
   /** Publishes an old revision again, as a new one. */
   async rollback(reference: Reference, revision: number, options: WriteOptions): Promise<Written | Refusal> {
     const old = this.#documents.get(reference, revision)
-    return old ? this.put(reference, old.body, options) : refuse(404, `There is no revision ${revision}`)
+    return old
+      ? this.put(reference, old.body, { ...options, digest: old.digest })
+      : refuse(404, `There is no revision ${revision}`)
   }
 
   delete(reference: Reference, options: Precondition): Promise<Written | Refusal> {
-    const { kind, name } = reference
-    return this.#write(reference, options, async (revision) => {
-      if (revision === undefined) return refuse(404, `There is no ${singular(kind)} named "${name}"`)
-      const users = this.#documents.usersOf(reference).map((user) => `${singular(user.kind)} "${user.name}"`)
-      if (users.length > 0) {
-        const issues = users.map((user) => ({ path: [], message: `Used by the ${user}` }))
-        return refuse(409, `The ${singular(kind)} "${name}" is used by: ${users.slice(0, 20).join(', ')}`, issues)
-      }
-      return () => {
-        this.#documents.remove(reference)
-        return { revision, created: false, warnings: [], keys: this.#collections[kind].remove(name) }
-      }
-    })
+    return this.publisher.delete(reference, options)
   }
 
-  /** What a KV key is to hold; `undefined` once KV itself can be trusted for it. */
+  stageParts(id: string, parts: StagedPart[]): void {
+    this.#datasets.stage(id, parts)
+  }
+
+  readParts(id: string, from: number, end: number): Pick<StagedPart, 'first' | 'cells'>[] {
+    return this.#datasets.read(id, from, end)
+  }
+
+  /** What a KV key is to hold; null if it is not to exist. */
+  valueOfKey(key: string): string | null {
+    const name = nameInKey(key)
+    switch (key.split(':', 1)[0]) {
+      case KEYS.routes:
+        return this.#routes.index()
+      case 'page':
+        return this.#pages.pageValue(name)
+      case 'partial':
+        return this.#pages.partialValue(name)
+      case 'dataset':
+        return this.#datasets.head(name)
+      case 'part':
+        return this.#datasets.part(name)
+      default:
+        return this.#datasets.bucket(name)
+    }
+  }
+
+  /** Like `valueOfKey`, but `undefined` once KV itself can be trusted for the key. */
   peek(key: string): string | null | undefined {
-    return this.#outbox.isSettled(key) ? undefined : this.#valueOf(key)
+    return this.#outbox.isSettled(key) ? undefined : this.valueOfKey(key)
+  }
+
+  /** Prunes old datasets, and routes the pages that were written straight into KV. Returns the KV keys changed. */
+  async tidy(): Promise<string[]> {
+    const now = Date.now()
+    if (now - (this.ctx.storage.kv.get<number>('tidied_at') ?? 0) < TIDY_INTERVAL) return []
+    this.ctx.storage.kv.put('tidied_at', now)
+    const inKv = await listForeignRoutes(this.env.SITE)
+    const outcome = await this.publisher.commit(async () => () => ({
+      keys: [...this.#datasets.prune(now), ...this.#routes.adopt(inKv)],
+    }))
+    return 'keys' in outcome ? outcome.keys : []
   }
 
   override alarm(): Promise<void> {
     return this.#outbox.flush()
-  }
-
-  /** Checks with no other write in between, then commits the record and the outbox together. */
-  async #write(
-    reference: Reference,
-    precondition: Precondition,
-    prepare: (live: number | undefined) => Promise<Refusal | (() => Written)>,
-  ): Promise<Written | Refusal> {
-    const outcome = await this.#writing.runExclusive(async () => {
-      const live = this.#documents.get(reference)?.revision
-      const commit = checkPrecondition(precondition, live) ?? (await prepare(live))
-      if (isRefusal(commit)) return commit
-      return this.ctx.storage.transactionSync(() => {
-        const written = commit()
-        this.#outbox.add(written.keys)
-        return written
-      })
-    })
-    // The write is safe by now, so a slow KV need not keep its author waiting.
-    if (!isRefusal(outcome)) await within(SECOND, this.#outbox.flush())
-    return outcome
-  }
-
-  #valueOf(key: string): string | null {
-    if (key === KEYS.routes) return this.#routes.index()
-    const name = nameInKey(key)
-    return key === KEYS.page(name) ? this.#pages.pageValue(name) : this.#pages.partialValue(name)
   }
 }

@@ -1,6 +1,7 @@
 import { Hono } from 'hono'
 import * as v from 'valibot'
 import { catalogue } from '../../core/json-schema.ts'
+import { ScheduleSchema } from '../../flow/schedule.ts'
 import { StoredFlowSchema } from '../../flow/stored-flow.ts'
 import { PageSchema } from '../../render/page/page.ts'
 import { tokenBudget } from '../../store/env.ts'
@@ -8,18 +9,28 @@ import type { SiteCache } from '../../store/read/site-cache.ts'
 import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
 import { requireToken } from './auth.ts'
+import { jsonContent } from './content.ts'
+import { datasetContent } from './dataset-content.ts'
 import { documentOperations } from './documents.ts'
 import { describeApi } from './openapi.ts'
 import type { Operation } from './operation.ts'
 import { previewOperation } from './preview.ts'
 import { Problem, toProblem } from './problem.ts'
+import { runOperations } from './runs.ts'
 
 /** Everything under `/_api`. */
 export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<{ Bindings: Env }> {
   const operations: Operation[] = [
-    ...documentOperations('pages', PageSchema, site.reader),
-    ...documentOperations('partials', v.pick(PageSchema, ['format', 'description', 'blocks']), site.reader),
-    ...documentOperations('flows', StoredFlowSchema, site.reader),
+    ...documentOperations('pages', jsonContent(PageSchema), site.reader),
+    ...documentOperations(
+      'partials',
+      jsonContent(v.pick(PageSchema, ['format', 'description', 'blocks'])),
+      site.reader,
+    ),
+    ...documentOperations('flows', jsonContent(StoredFlowSchema), site.reader),
+    ...documentOperations('datasets', datasetContent, site.reader),
+    ...documentOperations('schedules', jsonContent(ScheduleSchema), site.reader),
+    ...runOperations,
     previewOperation(site, options),
     {
       method: 'get',

@@ -1,19 +1,25 @@
 import type * as v from 'valibot'
 import { type DocumentFormat, readDocument } from '../../core/documents/read-document.ts'
-import { enforce, type LimitName } from '../../core/limits.ts'
+import { enforce, LIMITS, type LimitName } from '../../core/limits.ts'
 import { validate } from '../../core/schema.ts'
 
 /** Reads a body, and gives up as soon as it is known to be too large. */
 export async function readBytes(request: Request, limit: LimitName): Promise<Uint8Array> {
   enforce(limit, Number(request.headers.get('content-length')))
-  const chunks: Uint8Array[] = []
+  // Filled in place where the length is known, since a large body cannot be held twice.
+  let bytes = new Uint8Array(Number(request.headers.get('content-length')) || 0)
   let size = 0
   for await (const chunk of request.body ?? []) {
+    enforce(limit, size + chunk.length)
+    if (size + chunk.length > bytes.length) {
+      const larger = new Uint8Array(Math.min(2 * (size + chunk.length), LIMITS[limit].max))
+      larger.set(bytes)
+      bytes = larger
+    }
+    bytes.set(chunk, size)
     size += chunk.length
-    enforce(limit, size)
-    chunks.push(chunk)
   }
-  return new Uint8Array(await new Blob(chunks).arrayBuffer())
+  return bytes.subarray(0, size)
 }
 
 /** Reads JSON or YAML. Where the content type says neither, as curl's default does not, the text decides. */

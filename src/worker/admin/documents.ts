@@ -1,12 +1,13 @@
 import * as v from 'valibot'
 import { type Kind, nameFault, singular } from '../../core/documents/names.ts'
-import { byteLength, enforce } from '../../core/limits.ts'
+import type { Fault } from '../../core/errors.ts'
 import { siteStore } from '../../store/env.ts'
 import type { Refusal } from '../../store/outcome.ts'
 import type { SiteReader } from '../../store/read/site-reader.ts'
 import type { Reference, Revision } from '../../store/site/documents.ts'
-import type { WriteOptions, Written } from '../../store/site/site-store.ts'
-import { readBody, readValid } from './body.ts'
+import type { WriteOptions, Written } from '../../store/site/publisher.ts'
+import { readValid } from './body.ts'
+import type { Content } from './content.ts'
 import { type AdminContext, type Operation, PagingSchema, pageOf, readQuery, wholeNumber } from './operation.ts'
 import { accepted, Problem, toIssues } from './problem.ts'
 
@@ -14,14 +15,14 @@ const RevisionQuery = v.object({ revision: v.optional(wholeNumber(1)) })
 const RollbackSchema = v.strictObject({ revision: v.pipe(v.number(), v.safeInteger(), v.minValue(1)) })
 
 /** The routes that every kind of document has. */
-export function documentOperations(kind: Kind, body: v.GenericSchema, reader: SiteReader): Operation[] {
+export function documentOperations(kind: Kind, content: Content, reader: SiteReader): Operation[] {
   const one = singular(kind)
   const path = `/${kind}/:name`
 
-  const published = (c: AdminContext, outcome: Written | Refusal): Response => {
+  const published = (c: AdminContext, outcome: Written | Refusal, more: Fault[] = []): Response => {
     const { revision, created, warnings, keys } = accepted(outcome)
     reader.noteWritten(keys)
-    const answer = { name: c.req.param('name'), revision, warnings: toIssues(warnings) }
+    const answer = { name: c.req.param('name'), revision, warnings: toIssues([...more, ...warnings]) }
     return c.json(answer, created ? 201 : 200, { etag: `"${revision}"` })
   }
 
@@ -40,23 +41,22 @@ export function documentOperations(kind: Kind, body: v.GenericSchema, reader: Si
       method: 'get',
       path,
       summary: `Get a ${one}, as it is live or at a revision`,
-      query: RevisionQuery,
+      query: v.object({ ...RevisionQuery.entries, ...content.query?.entries }),
       async handle(c) {
         const { body, revision } = await findRevision(c, kind)
-        return c.body(body, 200, { 'content-type': 'application/json', etag: `"${revision}"` })
+        c.header('etag', `"${revision}"`)
+        return content.send(c, body)
       },
     },
     {
       method: 'put',
       path,
       summary: `Publish a ${one}`,
-      body,
+      body: content.schema,
       async handle(c) {
         const reference = referenceOf(c, kind)
-        const json = JSON.stringify(await readBody(c.req.raw))
-        // YAML can be much shorter than the JSON that it stands for.
-        enforce('documentBytes', byteLength(json))
-        return published(c, await siteStore(c.env).put(reference, json, writeOptions(c)))
+        const { body, digest, warnings } = await content.receive(c)
+        return published(c, await siteStore(c.env).put(reference, body, { ...writeOptions(c), digest }), warnings)
       },
     },
     {

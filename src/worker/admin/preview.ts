@@ -48,6 +48,8 @@ export function previewOperation(site: SiteCache, options: WorkerOptions): Opera
       const { plan, faults } = await checkPage(page, { ...options, partials, previewFor: visitor, extra, traced })
       if (!plan || faults.length > 0) throw new Problem(422, 'The page has faults', faults)
       const render = new PageRender(plan, visitor, extra)
+      if (!(await render.bindData(site.data.source(access))))
+        throw new Problem(404, 'A binding with "one" finds no row, so a visitor would get the 404 page')
       if (traced)
         return c.body(toJson(await explain(render, visitor.time)), 200, { 'content-type': CONTENT_TYPES.json })
       const format = chooseFormat(c.req.header('accept') ?? null, c.req.query('_format'))

@@ -2,6 +2,7 @@ import { LimitError, messageOf } from '../../core/errors.ts'
 import { createLogger } from '../../core/log.ts'
 import { after, attempt, type MaybePromise } from '../../core/maybe-async.ts'
 import { redact, secretsIn } from '../../core/redact.ts'
+import { NOT_FOUND_ROUTE } from '../../render/page/route.ts'
 import { PageRender } from '../../render/render.ts'
 import { BadRequestError } from '../../render/visitor.ts'
 import type { FoundPage, SiteCache } from '../../store/read/site-cache.ts'
@@ -16,10 +17,8 @@ const log = createLogger('page')
 /** Answers a request for a page. A warm page with no slow block is answered without a single promise. */
 export function servePage(visit: Visit, site: SiteCache): MaybePromise<Response> {
   return attempt(
-    () => {
-      const found = after(site.findPage(visit.path, visit), (page) => page ?? site.findNotFoundPage(visit))
-      return after(found, (page) => (page ? prepare(page, visit, site) : plainResponse(404, 'Not found')))
-    },
+    () =>
+      after(site.findPage(visit.path, visit), (page) => (page ? prepare(page, visit, site) : notFound(visit, site))),
     (error) => refuse(error, visit),
   )
 }
@@ -35,8 +34,18 @@ function prepare(
   return after(analysis.readsClaims ? visit.verifyToken() : undefined, () => {
     const texts = analysis.streams ? new SiteTexts(site.texts, visit) : undefined
     const extra = { env: visit.env, request: visit.request, expose: exposureReporter(visit, page.route), texts, flows }
-    return respond(new PageRender(plan, visit, extra), visit, hasGaps)
+    const render = new PageRender(plan, visit, extra)
+    const exists = analysis.bindings.length === 0 || render.bindData(site.data.source(visit))
+    return after(exists, (found) =>
+      found ? respond(render, visit, hasGaps) : notFound(visit, site, page.route === NOT_FOUND_ROUTE),
+    )
   })
+}
+
+function notFound(visit: Visit, site: SiteCache, isPlain = false): MaybePromise<Response> {
+  return after(isPlain ? undefined : site.findNotFoundPage(visit), (page) =>
+    page ? prepare(page, visit, site) : plainResponse(404, 'Not found'),
+  )
 }
 
 function refuse(error: unknown, { env }: Visit): Response {

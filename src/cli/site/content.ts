@@ -1,0 +1,26 @@
+import { digest } from '../../core/digest.ts'
+import { ContentHash } from '../../flow/data/content-hash.ts'
+import { MEDIA_TYPES } from '../../flow/data/formats.ts'
+import { rowToJson } from '../../flow/data/json-rows.ts'
+import type { SiteFile } from './site-file.ts'
+
+/** A file as it is sent to the Worker, and the hash that the Worker will have for it. */
+export async function contentOf({
+  document,
+  table,
+}: SiteFile): Promise<{ digest: string; type: string; body(): string }> {
+  if (!table)
+    return {
+      digest: await digest(JSON.stringify(document)),
+      type: MEDIA_TYPES.json,
+      body: () => JSON.stringify(document),
+    }
+  const { columns, rows } = table
+  const hash = new ContentHash(columns)
+  for (const row of rows) hash.add(row)
+  return {
+    digest: hash.value,
+    type: MEDIA_TYPES.jsonl,
+    body: () => rows.map((row) => `${rowToJson(columns, row)}\n`).join(''),
+  }
+}

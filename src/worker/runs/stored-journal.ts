@@ -1,0 +1,96 @@
+import { Mutex } from 'async-mutex'
+import { enforce } from '../../core/limits.ts'
+import type { Journal } from '../../flow/run/session.ts'
+import type { Usage } from '../../providers/messages.ts'
+import type { Glimpse } from '../../store/runs/position.ts'
+import type { Answer, PaidAnswer } from '../../store/runs/run-store.ts'
+import type { Attempt } from './attempt.ts'
+
+// What an agent's or an MCP server's row may take in requests, which only a model's client counts exactly.
+const REQUESTS_PER_OTHER_CALL = 12
+const BYTES_PER_WRITE = 4 * 1024 * 1024
+
+/** Keeps each answer in the run's Durable Object as it comes. Answers that come during a write share the next. */
+export class StoredJournal implements Journal {
+  readonly seed: string
+  /** The tokens of the whole run so far. */
+  tokens: number
+  /** The answers that this step has added. */
+  gained = 0
+  /** Set once the store has said that this attempt no longer counts. */
+  isOutdated = false
+  /** Set if the store could not be reached, which is no fault of a row. */
+  failure: unknown
+  glimpse: () => Glimpse = () => ({ done: 0, metrics: [] })
+  readonly #attempt: Attempt
+  readonly #writing = new Mutex()
+  readonly #waiting: PaidAnswer[] = []
+  #known = new Map<string, string>()
+  #inherited = new Map<string, string>()
+  #labels: string[] = []
+  #from = 0
+
+  constructor(attempt: Attempt, tokens: number) {
+    this.#attempt = attempt
+    // The runs of an incremental schedule share their randomness, or their prompts would never repeat.
+    this.seed = attempt.run.scope ?? attempt.run.id
+    this.tokens = tokens
+  }
+
+  /** Loads the answers for a batch: this run's, and its predecessor's. */
+  async open(stage: number, from: number, hashes: string[]): Promise<void> {
+    const { predecessor } = this.#attempt
+    const byKey = (answers: Answer[]): Map<string, string> => new Map(answers.map(({ key, json }) => [key, json]))
+    this.#from = from
+    this.#labels = await this.#attempt.store.label(stage, from, hashes)
+    this.#known = byKey(await this.#attempt.store.answers(this.#labels))
+    if (predecessor) this.#inherited = byKey(await this.#attempt.storeOf(predecessor).answers(this.#labels))
+  }
+
+  place(origin: number): string {
+    return this.#labels[origin - this.#from] ?? ''
+  }
+
+  find(key: string): string | undefined {
+    const inherited = this.#known.has(key) ? undefined : this.#inherited.get(key)
+    // Copied, so that the next run needs only this one.
+    if (inherited !== undefined)
+      this.#waiting.push({ label: labelIn(key), key, json: inherited, block: '', usage: undefined })
+    return this.#known.get(key) ?? inherited
+  }
+
+  keep(key: string, json: string, block: string, usage: Usage | undefined): Promise<void> {
+    enforce('rowBytes', json.length)
+    if (!usage) this.#attempt.allowance.spent.external += REQUESTS_PER_OTHER_CALL
+    this.gained++
+    this.#waiting.push({ label: labelIn(key), key, json, block, usage })
+    return this.flush()
+  }
+
+  /** Stores what is waiting. As a heartbeat, it calls the store even if nothing is. */
+  flush(isHeartbeat = false): Promise<void> {
+    return this.#writing.runExclusive(async () => {
+      for (let isDue = isHeartbeat; isDue || this.#waiting.length > 0; isDue = false) {
+        let bytes = 0
+        const overflow = this.#waiting.findIndex(({ json }) => {
+          bytes += json.length
+          return bytes > BYTES_PER_WRITE
+        })
+        const answers = this.#waiting.slice(0, overflow < 0 ? undefined : overflow + 1)
+        const tokens = await this.#attempt.store
+          .keep(this.#attempt.run.attempt, answers, this.glimpse())
+          .catch((error: unknown) => {
+            if (answers.length > 0) this.failure = error
+            throw error
+          })
+        this.#waiting.splice(0, answers.length)
+        this.isOutdated ||= tokens === undefined
+        this.tokens = tokens ?? this.tokens
+      }
+    })
+  }
+}
+
+function labelIn(key: string): string {
+  return key.slice(0, key.indexOf('/'))
+}
