@@ -3,7 +3,13 @@ import type { Kind } from '../core/documents/names.ts'
 import { type Fault, messageOf } from '../core/errors.ts'
 import { UserError } from './output.ts'
 
-const ListedSchema = v.object({ name: v.string(), revision: v.number(), digest: v.string(), origin: v.string() })
+const ListedSchema = v.object({
+  name: v.optional(v.string(), ''),
+  revision: v.number(),
+  digest: v.string(),
+  origin: v.string(),
+  route: v.nullish(v.string()),
+})
 const ListingSchema = v.object({ items: v.array(ListedSchema), cursor: v.nullable(v.string()) })
 const ProblemSchema = v.object({
   detail: v.string(),
@@ -33,10 +39,18 @@ export class AdminClient {
     this.#token = token
   }
 
-  async list(kind: Kind): Promise<Listed[]> {
+  list(kind: Kind, deleted = false): Promise<Listed[]> {
+    return this.#everyPage(`/${kind}?deleted=${deleted}&`)
+  }
+
+  history(kind: Kind, name: string): Promise<Listed[]> {
+    return this.#everyPage(`/${kind}/${encodeURIComponent(name)}/revisions?`)
+  }
+
+  async #everyPage(path: string): Promise<Listed[]> {
     const all: Listed[] = []
     for (let cursor: string | null = ''; cursor !== null; ) {
-      const response = await this.send('GET', `/${kind}?limit=1000&cursor=${encodeURIComponent(cursor)}`)
+      const response = await this.send('GET', `${path}limit=1000&cursor=${encodeURIComponent(cursor)}`)
       const page: v.InferOutput<typeof ListingSchema> = v.parse(ListingSchema, await response.json())
       all.push(...page.items)
       cursor = page.cursor

@@ -10,6 +10,8 @@ import { blocks } from './commands/blocks.ts'
 import { check } from './commands/check.ts'
 import { dev } from './commands/dev.ts'
 import { flows } from './commands/flows.ts'
+import { pull } from './commands/pull.ts'
+import { push } from './commands/push.ts'
 import { render } from './commands/render.ts'
 import { run } from './commands/run.ts'
 import { report } from './output.ts'
@@ -23,7 +25,7 @@ process.stdout.on('error', (error) => process.exit(own(error, 'code') === 'EPIPE
 const program = new Command('edgeblocks')
   .description('Personalised pages from validated blocks, rendered at the edge')
   .version(String(own(createRequire(import.meta.url)('edgeblocks/package.json'), 'version')))
-for (const command of [dev, check, render, run, blocks, flows]) program.addCommand(command)
+for (const command of [dev, check, render, push, pull, run, blocks, flows]) program.addCommand(command)
 
 try {
   await program.parseAsync()

@@ -20,6 +20,8 @@ import { interleave, runFills } from './plan/sequence.ts'
 import { type ResolvedPage, toResolved } from './resolved.ts'
 import type { Visitor } from './visitor.ts'
 
+export const NO_ROW = 'A binding with "one" finds no row, so this visitor gets the 404 page'
+
 /** What hooks find in `context.extra`. Only blocks that make their page private get the `request`. */
 export interface Extra extends Properties {
   request?: Request

@@ -7,6 +7,8 @@ export interface Env extends StoreEnv {
   EDGEBLOCKS_RUN_SUBREQUESTS?: string | number
   /** Opens the admin API. Without it, the API is closed. */
   EDGEBLOCKS_TOKEN?: string
+  /** A second token, which `edgeblocks dev` makes up for its sign-in link so that the real one is never printed. */
+  EDGEBLOCKS_DEV_TOKEN?: string
   EDGEBLOCKS_LOG_LEVEL?: string
   /** The server for the agent blocks of flows. */
   EDGEBLOCKS_AGENT_URL?: string

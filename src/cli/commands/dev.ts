@@ -22,12 +22,14 @@ export const dev = new Command('dev')
     // Fails before the slow start if there is no such folder.
     await readSite(site)
     const settings = readSettings()
-    const token = settings.EDGEBLOCKS_TOKEN ?? randomBytes(24).toString('base64url')
+    const madeUp = randomBytes(24).toString('base64url')
+    const token = settings.EDGEBLOCKS_TOKEN ?? madeUp
     const model = settings.EDGEBLOCKS_MODEL ?? (await configuredModel()) ?? ECHO
     const worker = await startLocalWorker(port, state, {
       ...settings,
       EDGEBLOCKS_MODEL: model,
       EDGEBLOCKS_TOKEN: token,
+      EDGEBLOCKS_DEV_TOKEN: madeUp,
     })
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
       process.once(signal, () => worker.stop().finally(() => process.exit()))
@@ -38,5 +40,7 @@ export const dev = new Command('dev')
     worker.onReload(() => publisher.publishSoon())
     if (isEcho(model)) report(ECHO_NOTICE)
     if (!settings.EDGEBLOCKS_TOKEN) print(`Admin token for this run: ${token}`)
+    // A fragment is never sent, so it reaches no log and no Referer.
+    print(`Studio: ${worker.url}/_studio#token=${madeUp}`)
     print(`Ready on ${worker.url}`)
   })

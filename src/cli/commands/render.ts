@@ -9,7 +9,7 @@ import { query, viewOf } from '../../render/data/query.ts'
 import { type Explanation, explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/page.ts'
 import { Router, splitPath } from '../../render/page/route.ts'
-import { PageRender } from '../../render/render.ts'
+import { NO_ROW, PageRender } from '../../render/render.ts'
 import { standInVisitor, type UrlValues } from '../../render/visitor.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { assignments, blocksOption, siteOption } from '../options.ts'
@@ -49,7 +49,7 @@ export const render = new Command('render')
       const table = findFile(site, 'datasets', binding.dataset)?.table
       return table ? query(binding, viewOf(table.columns, new Part(table.rows)), variables) : []
     })
-    if (!exists) throw new UserError('A binding with "one" finds no row, so a visitor would get the 404 page')
+    if (!exists) throw new UserError(NO_ROW)
     const explained = options.explain && (await explain(view, visitor.time))
     if (options.json) printJson(JSON.parse(toJson(explained ?? (await view.tree()))))
     else if (explained) print(printable(formatExplanation(explained.explain)))

@@ -1,12 +1,12 @@
 import { watch } from 'node:fs'
 import { Mutex } from 'async-mutex'
-import { singular } from '../../core/documents/names.ts'
 import { messageOf } from '../../core/errors.ts'
 import type { AdminClient } from '../admin-client.ts'
 import { count, report } from '../output.ts'
-import { applySteps, planSteps } from '../site/publish.ts'
+import { applySteps, describeRefusals, planSteps } from '../site/publish.ts'
 import { readSite } from '../site/read-site.ts'
 import { formatFinding, locate } from '../site/site-file.ts'
+import { readPulled } from '../site/sync-record.ts'
 
 // An editor saves in several steps.
 const QUIET_TIME = 100
@@ -38,14 +38,14 @@ export class Publisher {
 
   async #publish(): Promise<void> {
     const site = await readSite(this.#folder)
-    const steps = await planSteps(site, this.#client)
+    const planned = await planSteps(site, this.#client, await readPulled(this.#folder))
+    const steps = planned.filter(({ conflict }) => !conflict)
     const refused = await applySteps(steps, this.#client)
     for (const { file, faults } of site.files)
       for (const finding of await locate(file, faults)) report(formatFinding(finding))
-    for (const [{ kind, name, source }, faults] of refused) {
-      if (source) for (const finding of await locate(source.file, faults)) report(formatFinding(finding))
-      else report(`The ${singular(kind)} "${name}" stays: ${faults.map(({ message }) => message).join('; ')}`)
-    }
+    for (const line of await describeRefusals(refused)) report(line)
+    for (const { conflict } of planned)
+      if (conflict) report(`${conflict}, so that is kept. Use "edgeblocks pull", or "edgeblocks push --force"`)
     if (steps.length > refused.size)
       report(`Published ${count(steps.length - refused.size, 'change')} from ${this.#folder}`)
   }

@@ -10,17 +10,20 @@ import { type Finding, locate, type SiteFile } from './site-file.ts'
 
 export interface SiteReport {
   findings: Finding[]
+  /** The block types that its pages and partials use. */
+  types: Set<string>
   pages: ({ name: string; file: string } & PlanSummary)[]
 }
 
 /** Finds every fault that publishing the folder would. The blocks must be loaded first. */
 export async function checkSite(site: Site): Promise<SiteReport> {
-  const report: SiteReport = { findings: [], pages: [] }
+  const report: SiteReport = { findings: [], types: new Set(), pages: [] }
   const faultyPartials = new Set<unknown>()
   const owners = new Map<string, string>()
   for (const entry of site.files) {
     const { kind, name, file } = entry
     const { plan, faults, warnings } = await checkFile(entry, site)
+    for (const { type } of plan?.analysis.blocks ?? []) report.types.add(type)
     if (kind === 'pages' && plan) {
       const { route } = plan.page
       const owner = owners.get(routeShape(route))

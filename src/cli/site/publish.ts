@@ -1,10 +1,13 @@
-import { KINDS, type Kind } from '../../core/documents/names.ts'
+import { KINDS, type Kind, singular } from '../../core/documents/names.ts'
 import type { Fault } from '../../core/errors.ts'
 import { type AdminClient, Refused } from '../admin-client.ts'
 import { contentOf } from './content.ts'
 import { findFile, type Site } from './read-site.ts'
+import { formatFinding, locate } from './site-file.ts'
+import type { Pulled } from './sync-record.ts'
 
-const ORIGIN = 'push'
+/** The origin of what came from a site folder. */
+export const PUSHED = 'push'
 
 /** One write that brings a Worker in line with a folder. */
 export interface Step {
@@ -14,22 +17,32 @@ export interface Step {
   source?: { file: string; body: string; type: string }
   /** The live revision that the step was planned against. */
   revision: number | undefined
+  /** Set if it would undo what someone did on the Worker, and the folder has not pulled. */
+  conflict?: string
 }
 
 /** The writes for what differs. Only what came from the folder is deleted for having left it. */
-export async function planSteps(site: Site, client: AdminClient): Promise<Step[]> {
+export async function planSteps(site: Site, client: AdminClient, pulled: Pulled): Promise<Step[]> {
   const steps: Step[] = []
   for (const kind of KINDS) {
     const live = new Map((await client.list(kind)).map((item) => [item.name, item]))
+    const deleted = new Map((await client.list(kind, true)).map((item) => [item.name, item]))
     for (const entry of site.files.filter((file) => file.kind === kind && file.faults.length === 0)) {
       const { name, file } = entry
       const { digest, body, type } = await contentOf(entry)
       const remote = live.get(name)
-      if (remote?.digest !== digest)
-        steps.push({ kind, name, source: { file, body: body(), type }, revision: remote?.revision })
+      const last = pulled[`${kind}/${name}`]
+      const wasPulled = remote !== undefined && last?.remote === remote.digest
+      if (remote?.digest === digest || (wasPulled && last?.local === digest)) continue
+      const { origin = PUSHED } = remote ?? deleted.get(name) ?? {}
+      const conflict =
+        origin === PUSHED || wasPulled
+          ? undefined
+          : `${file}: the ${singular(kind)} was ${remote ? 'changed' : 'deleted'} on the Worker (by: ${origin})`
+      steps.push({ kind, name, source: { file, body: body(), type }, revision: remote?.revision, conflict })
     }
     for (const { name, origin, revision } of live.values()) {
-      if (origin === ORIGIN && !findFile(site, kind, name)) steps.push({ kind, name, revision })
+      if (origin === PUSHED && !findFile(site, kind, name)) steps.push({ kind, name, revision })
     }
   }
   return steps
@@ -46,7 +59,7 @@ export async function applySteps(steps: Step[], client: AdminClient): Promise<Ma
       const response = await client.send(source ? 'PUT' : 'DELETE', path, source?.body, {
         ...guard,
         'content-type': source?.type ?? 'application/json',
-        'edgeblocks-origin': ORIGIN,
+        'edgeblocks-origin': PUSHED,
       })
       await response.arrayBuffer()
     } catch (error) {
@@ -55,4 +68,13 @@ export async function applySteps(steps: Step[], client: AdminClient): Promise<Ma
     }
   }
   return refused.size > 0 && refused.size < steps.length ? applySteps([...refused.keys()], client) : refused
+}
+
+export async function describeRefusals(refused: Map<Step, Fault[]>): Promise<string[]> {
+  const lines: string[] = []
+  for (const [{ kind, name, source }, faults] of refused) {
+    if (source) lines.push(...(await locate(source.file, faults)).map(formatFinding))
+    else lines.push(`The ${singular(kind)} "${name}" stays: ${faults.map(({ message }) => message).join('; ')}`)
+  }
+  return lines
 }

@@ -45,6 +45,13 @@ export class Documents {
     return this.#sql.exec<Listed>(query, kind, after, limit).toArray()
   }
 
+  /** The documents that were deleted, each with its last revision and who deleted it. */
+  listDeleted(kind: Kind, after: string, limit: number): Listed[] {
+    const query = `SELECT name, revision, digest, deleted.origin, created_at, NULL AS route, NULL AS rows
+      FROM deleted JOIN revisions USING (kind, name, revision) WHERE kind = ? AND name > ? ORDER BY name LIMIT ?`
+    return this.#sql.exec<Listed>(query, kind, after, limit).toArray()
+  }
+
   /** Newest first. */
   history({ kind, name }: Reference, before: number, limit: number): RevisionInfo[] {
     const query = `SELECT ${INFO} FROM revisions WHERE kind = ? AND name = ? AND revision < ? ORDER BY revision DESC LIMIT ?`
@@ -58,11 +65,18 @@ export class Documents {
     const now = new Date().toISOString()
     const { revision } = this.#sql.exec<{ revision: number }>(query, kind, name, digest, origin, now, body).one()
     this.#sql.exec('INSERT OR REPLACE INTO live VALUES (?, ?, ?)', kind, name, revision)
+    this.#sql.exec('DELETE FROM deleted WHERE kind = ? AND name = ?', kind, name)
     return revision
   }
 
   /** Takes a document off the site. Its revisions stay, so a rollback can bring it back. */
-  remove(reference: Reference): void {
+  remove(reference: Reference, origin: string): void {
+    this.#sql.exec(
+      'INSERT INTO deleted SELECT *, ? FROM live WHERE kind = ? AND name = ?',
+      origin,
+      reference.kind,
+      reference.name,
+    )
     this.#sql.exec('DELETE FROM live WHERE kind = ? AND name = ?', reference.kind, reference.name)
     this.setUses(reference, [])
   }

@@ -4,6 +4,7 @@ export const SITE_MIGRATIONS = [
      digest TEXT NOT NULL, origin TEXT NOT NULL, created_at TEXT NOT NULL, body TEXT NOT NULL,
      PRIMARY KEY (kind, name, revision));
    CREATE TABLE live (kind TEXT NOT NULL, name TEXT NOT NULL, revision INTEGER NOT NULL, PRIMARY KEY (kind, name));
+   CREATE TABLE deleted (kind TEXT NOT NULL, name TEXT NOT NULL, revision INTEGER NOT NULL, origin TEXT NOT NULL, PRIMARY KEY (kind, name));
    CREATE TABLE routes (name TEXT PRIMARY KEY, route TEXT NOT NULL UNIQUE, shape TEXT NOT NULL UNIQUE);
    CREATE TABLE uses (
      kind TEXT NOT NULL, name TEXT NOT NULL, used_kind TEXT NOT NULL, used_name TEXT NOT NULL,

@@ -70,7 +70,7 @@ export class Publisher {
     })
   }
 
-  delete(reference: Reference, options: Precondition): Promise<Written | Refusal> {
+  delete(reference: Reference, options: WriteOptions): Promise<Written | Refusal> {
     const { kind, name } = reference
     return this.#write(reference, options, async (revision) => {
       if (revision === undefined) return refuse(404, `There is no ${singular(kind)} named "${name}"`)
@@ -80,7 +80,7 @@ export class Publisher {
         return refuse(409, `The ${singular(kind)} "${name}" is used by: ${users.slice(0, 20).join(', ')}`, issues)
       }
       return () => {
-        this.#documents.remove(reference)
+        this.#documents.remove(reference, options.origin)
         return { revision, created: false, warnings: [], keys: this.#collections[kind].remove(name) }
       }
     })

@@ -10,7 +10,6 @@ import { flowCollection } from './flows.ts'
 import { SITE_MIGRATIONS } from './migrations.ts'
 import { Outbox } from './outbox.ts'
 import { Pages } from './pages.ts'
-import type { Precondition } from './precondition.ts'
 import { Publisher, type WriteOptions, type Written } from './publisher.ts'
 import { listForeignRoutes, Routes } from './routes.ts'
 import { RunDesk } from './run-desk.ts'
@@ -63,8 +62,8 @@ export class SiteStore extends RunDesk {
     return this.#documents.get(reference, revision)
   }
 
-  list(kind: Kind, after: string, limit: number): Listed[] {
-    return this.#documents.list(kind, after, limit)
+  list(kind: Kind, after: string, limit: number, deleted: boolean): Listed[] {
+    return deleted ? this.#documents.listDeleted(kind, after, limit) : this.#documents.list(kind, after, limit)
   }
 
   history(reference: Reference, before: number, limit: number): RevisionInfo[] {
@@ -84,7 +83,7 @@ export class SiteStore extends RunDesk {
       : refuse(404, `There is no revision ${revision}`)
   }
 
-  delete(reference: Reference, options: Precondition): Promise<Written | Refusal> {
+  delete(reference: Reference, options: WriteOptions): Promise<Written | Refusal> {
     return this.publisher.delete(reference, options)
   }
 

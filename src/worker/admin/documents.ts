@@ -11,6 +11,7 @@ import type { Content } from './content.ts'
 import { type AdminContext, type Operation, PagingSchema, pageOf, readQuery, wholeNumber } from './operation.ts'
 import { accepted, Problem, toIssues } from './problem.ts'
 
+const ListQuery = v.object({ ...PagingSchema.entries, deleted: v.optional(v.picklist(['true', 'false'])) })
 const RevisionQuery = v.object({ revision: v.optional(wholeNumber(1)) })
 const RollbackSchema = v.strictObject({ revision: v.pipe(v.number(), v.safeInteger(), v.minValue(1)) })
 
@@ -31,10 +32,12 @@ export function documentOperations(kind: Kind, content: Content, reader: SiteRea
       method: 'get',
       path: `/${kind}`,
       summary: `List the ${kind}, by name`,
-      query: PagingSchema,
+      query: ListQuery,
       async handle(c) {
-        const { limit, cursor = '' } = readQuery(c, PagingSchema)
-        return c.json(pageOf(await siteStore(c.env).list(kind, cursor, limit + 1), limit, ({ name }) => name))
+        const { limit, cursor = '', deleted } = readQuery(c, ListQuery)
+        return c.json(
+          pageOf(await siteStore(c.env).list(kind, cursor, limit + 1, deleted === 'true'), limit, ({ name }) => name),
+        )
       },
     },
     {
@@ -94,7 +97,7 @@ export function documentOperations(kind: Kind, content: Content, reader: SiteRea
   ]
 }
 
-async function findRevision(c: AdminContext, kind: Kind): Promise<Revision> {
+export async function findRevision(c: AdminContext, kind: Kind): Promise<Revision> {
   const reference = referenceOf(c, kind)
   const { revision } = readQuery(c, RevisionQuery)
   const found = await siteStore(c.env).get(reference, revision)

@@ -4,8 +4,9 @@ import { isRecord, type Properties } from '../../core/values.ts'
 import { checkPage, partialsFrom } from '../../render/check-page.ts'
 import { explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/page.ts'
-import { PageRender } from '../../render/render.ts'
-import { standInVisitor } from '../../render/visitor.ts'
+import { describePlan } from '../../render/plan/summary.ts'
+import { NO_ROW, PageRender } from '../../render/render.ts'
+import { BadRequestError, standInVisitor } from '../../render/visitor.ts'
 import { siteStore } from '../../store/env.ts'
 import type { SiteCache } from '../../store/read/site-cache.ts'
 import { SiteTexts } from '../../store/text/site-texts.ts'
@@ -15,7 +16,7 @@ import { chooseFormat } from '../pages/format.ts'
 import { CONTENT_TYPES } from '../pages/responses.ts'
 import { readValid } from './body.ts'
 import type { Operation } from './operation.ts'
-import { Problem } from './problem.ts'
+import { Problem, toIssues } from './problem.ts'
 
 const PreviewSchema = v.strictObject({
   page: v.nonNullish(v.unknown()),
@@ -45,13 +46,36 @@ export function previewOperation(site: SiteCache, options: WorkerOptions): Opera
       const extra = { env: c.env, variants, texts: generate ? new SiteTexts(site.texts, access) : undefined }
       const stored = await fetchPartials(page, c.env)
       const partials = partialsFrom((name) => stored.get(name))
-      const { plan, faults } = await checkPage(page, { ...options, partials, previewFor: visitor, extra, traced })
+      const { plan, faults, warnings } = await checkPage(page, {
+        ...options,
+        partials,
+        previewFor: visitor,
+        extra,
+        traced,
+      })
       if (!plan || faults.length > 0) throw new Problem(422, 'The page has faults', faults)
-      const render = new PageRender(plan, visitor, extra)
-      if (!(await render.bindData(site.data.source(access))))
-        throw new Problem(404, 'A binding with "one" finds no row, so a visitor would get the 404 page')
-      if (traced)
-        return c.body(toJson(await explain(render, visitor.time)), 200, { 'content-type': CONTENT_TYPES.json })
+      const start = async (): Promise<PageRender> => {
+        const render = new PageRender(plan, visitor, extra)
+        if (await render.bindData(site.data.source(access))) return render
+        throw new Problem(404, NO_ROW)
+      }
+      if (traced) {
+        // Even a visitor who would be turned away has an explanation, which tells an editor what to supply.
+        const explained = await start().then(
+          (render) => explain(render, visitor.time),
+          (error: unknown) => {
+            if (!(error instanceof Problem || error instanceof BadRequestError)) throw error
+            return {
+              refusal: error.message,
+              explain: { ...describePlan(plan, visitor.time), experiments: [], blocks: [] },
+            }
+          },
+        )
+        return c.body(toJson({ ...explained, warnings: toIssues(warnings) }), 200, {
+          'content-type': CONTENT_TYPES.json,
+        })
+      }
+      const render = await start()
       const format = chooseFormat(c.req.header('accept') ?? null, c.req.query('_format'))
       const body = format === 'html' ? (await render.html()).body : toJson(await render.tree())
       return c.body(body, 200, {

@@ -1,0 +1,62 @@
+import { useState } from 'react'
+import useSWR, { mutate, type SWRConfiguration, type SWRResponse } from 'swr'
+import { dig } from '../../core/values.ts'
+import { ApiError, call, getAll } from './client.ts'
+import type { BlockType, Kind, Listed, Schema } from './types.ts'
+
+export type Loaded<T> = Pick<SWRResponse<T, ApiError>, 'data' | 'error' | 'mutate'>
+
+export function useApi<T>(path: string | null, options?: SWRConfiguration<T, ApiError>): Loaded<T> {
+  return useSWR<T, ApiError>(path, (key: string) => call<T>('GET', key), options)
+}
+
+export function useListing(kind: Kind): Loaded<Listed[]> {
+  return useSWR([kind], () => getAll<Listed>(`/${kind}`))
+}
+
+/** The block types for pages, by name. */
+export function useCatalogue(): Loaded<Map<string, BlockType>> {
+  const load = async (): Promise<Map<string, BlockType>> => {
+    const { items } = await call<{ items: BlockType[] }>('GET', '/blocks')
+    return new Map(items.filter(({ kind }) => kind === 'block').map((entry) => [entry.type, entry]))
+  }
+  return useSWR(['catalogue'], load, { revalidateOnFocus: false })
+}
+
+/** The JSON Schema of a route's body, from the OpenAPI document. */
+export function useBodySchema(method: string, path: string): Schema | undefined {
+  const { data } = useApi<{
+    paths: Record<string, Record<string, { requestBody: { content: Record<string, { schema: Schema }> } }>>
+  }>('/openapi.json', { revalidateOnFocus: false })
+  return data?.paths[`/_api${path}`]?.[method]?.requestBody.content['application/json']?.schema
+}
+
+export interface Action {
+  /** Runs the work, and then has every screen fetch its data again. */
+  run(work: () => Promise<unknown>): Promise<void>
+  busy: boolean
+  error: ApiError | undefined
+}
+
+/** The state of something that the person asked for. */
+export function useAction(): Action {
+  const [state, setState] = useState<Pick<Action, 'busy' | 'error'>>({ busy: false, error: undefined })
+  async function run(work: () => Promise<unknown>): Promise<void> {
+    setState({ busy: true, error: undefined })
+    try {
+      await work()
+      setState({ busy: false, error: undefined })
+      await refreshAll()
+    } catch (error) {
+      setState({
+        busy: false,
+        error: error instanceof ApiError ? error : new ApiError(0, String(dig(error, ['message']))),
+      })
+    }
+  }
+  return { ...state, run }
+}
+
+export function refreshAll(): Promise<unknown> {
+  return mutate(() => true)
+}

@@ -1,0 +1,50 @@
+import type { ReactNode } from 'react'
+import { SWRConfig } from 'swr'
+import { Redirect, Route, Router, Switch } from 'wouter'
+import { useHashLocation } from 'wouter/use-hash-location'
+import { useSession } from './api/session.ts'
+import { EditorScreen } from './editor/editor.tsx'
+import { DatasetScreen, DatasetsScreen } from './screens/datasets.tsx'
+import { DocumentsScreen } from './screens/documents.tsx'
+import { FlowScreen, FlowsScreen } from './screens/flows.tsx'
+import { RunScreen, RunsScreen } from './screens/runs.tsx'
+import { SchedulesScreen } from './screens/schedules.tsx'
+import { SignIn } from './screens/sign-in.tsx'
+import { Sidebar } from './ui/sidebar.tsx'
+
+// A failure is shown with a button to try again, and a run's progress is asked for more than once a second.
+const FETCHING = { shouldRetryOnError: false, dedupingInterval: 300 }
+
+export function App(): ReactNode {
+  const session = useSession()
+  return (
+    <SWRConfig value={FETCHING}>
+      <Router hook={useHashLocation}>
+        {session !== 'out' && <Sidebar />}
+        <main>{session !== 'out' && <Screens />}</main>
+        {session !== 'in' && <SignIn hasExpired={session === 'expired'} />}
+      </Router>
+    </SWRConfig>
+  )
+}
+
+function Screens(): ReactNode {
+  return (
+    <Switch>
+      <Route path="/pages">{() => <DocumentsScreen key="pages" kind="pages" />}</Route>
+      <Route path="/pages/:name">{({ name }) => <EditorScreen key={`page ${name}`} kind="pages" name={name} />}</Route>
+      <Route path="/partials">{() => <DocumentsScreen key="partials" kind="partials" />}</Route>
+      <Route path="/partials/:name">
+        {({ name }) => <EditorScreen key={`partial ${name}`} kind="partials" name={name} />}
+      </Route>
+      <Route path="/datasets" component={DatasetsScreen} />
+      <Route path="/datasets/:name">{({ name }) => <DatasetScreen key={name} name={name} />}</Route>
+      <Route path="/flows" component={FlowsScreen} />
+      <Route path="/flows/:name">{({ name }) => <FlowScreen key={name} name={name} />}</Route>
+      <Route path="/schedules" component={SchedulesScreen} />
+      <Route path="/runs" component={RunsScreen} />
+      <Route path="/runs/:id">{({ id }) => <RunScreen key={id} id={id} />}</Route>
+      <Redirect to="/pages" replace />
+    </Switch>
+  )
+}

@@ -1,0 +1,56 @@
+import type { ReactNode } from 'react'
+import { Link } from 'wouter'
+import { textAt } from '../../core/values.ts'
+import { pathOf } from '../api/client.ts'
+import type { Verdict } from '../api/types.ts'
+import { ConditionEditor } from '../forms/condition-editor.tsx'
+import { type Editing, Faults, useFaults } from '../forms/inputs.tsx'
+import { SchemaForm } from '../forms/schema-form.tsx'
+import { setAt } from './edits.ts'
+import { type Catalogue, type TreeRow, valueAt } from './tree.ts'
+import type { Draft } from './use-draft.ts'
+
+/** The selected block: the form that its schema gives, and its condition. */
+export function BlockForm({
+  row: { path, type },
+  draft,
+  catalogue,
+  verdict,
+}: {
+  row: TreeRow
+  draft: Draft
+  catalogue: Catalogue
+  verdict: Verdict | undefined
+}): ReactNode {
+  const known = catalogue.get(type)
+  const faults = [
+    ...useFaults(path, false),
+    ...useFaults(`${path}.type`, false),
+    ...useFaults(`${path}.properties`, false),
+  ]
+  const editing = (key: string): Editing & { path: string } => {
+    const at = `${path}.${key}`
+    return {
+      path: at,
+      value: valueAt(draft.document, at),
+      onChange: (value) => draft.edit({ document: setAt(draft.document, at, value) }, at),
+    }
+  }
+  const partial = type === 'partial' && textAt(editing('properties').value, 'name')
+  return (
+    <>
+      <h2>{type}</h2>
+      <p className="hint">
+        {known?.description} {partial && <Link href={pathOf('partials', partial)}>Edit {partial}</Link>}
+      </p>
+      <Faults faults={faults} />
+      <SchemaForm schema={known?.schema ?? {}} {...editing('properties')} />
+      <ConditionEditor label="Show only when" {...editing('when')} />
+      {verdict && (
+        <p className="alert">
+          <strong>{verdict.shown ? 'Shown to' : 'Hidden from'} this visitor.</strong> {verdict.reason}
+        </p>
+      )}
+    </>
+  )
+}

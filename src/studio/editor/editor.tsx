@@ -1,0 +1,150 @@
+import { type ReactNode, useId, useMemo, useState } from 'react'
+import useSWRImmutable from 'swr/immutable'
+import { isRecord, type Properties } from '../../core/values.ts'
+import { pathOf } from '../api/client.ts'
+import { useAction, useBodySchema, useCatalogue, useListing } from '../api/hooks.ts'
+import type { Kind } from '../api/types.ts'
+import { VARIABLE_NAMES } from '../forms/condition-editor.tsx'
+import { Issues } from '../forms/inputs.tsx'
+import { pick } from '../forms/schema.ts'
+import { SchemaForm, Surroundings } from '../forms/schema-form.tsx'
+import { Await, Empty } from '../ui/feedback.tsx'
+import { Switcher } from '../ui/layout.tsx'
+import { BlockForm } from './block-form.tsx'
+import { CatalogueDialog } from './catalogue-dialog.tsx'
+import { endOf, insert } from './edits.ts'
+import { Outline } from './outline.tsx'
+import { Stage } from './stage.tsx'
+import { loadVersion, Toolbar } from './toolbar.tsx'
+import { blockAround, type Catalogue, flatten } from './tree.ts'
+import { useDraft, type Version } from './use-draft.ts'
+import { sampleVars, usePreview, type Viewer } from './use-preview.ts'
+import { ViewAs } from './view-as.tsx'
+
+const SETTINGS = {
+  pages: ['title', 'route', 'description', 'lang', 'languages', 'cache', 'context', 'data', 'vars'],
+  partials: ['description'],
+}
+const BUILT_INS = ['device', 'language', 'country', 'region', 'city', 'timezone', 'path', 'now', 'visitor']
+const NONE: never[] = []
+
+interface Props {
+  kind: Kind & keyof typeof SETTINGS
+  name: string
+}
+
+/** Opens a page or a partial. */
+export function EditorScreen({ kind, name }: Props): ReactNode {
+  const catalogue = useCatalogue()
+  // A key of its own for each opening, since an edit must build on what is live now and not on a cached copy.
+  const opened = useSWRImmutable([kind, name, useId()], async () => {
+    const live = await loadVersion(pathOf(kind, name))
+    return { live, vars: await sampleVars(live.document) }
+  })
+  return (
+    <Await {...catalogue}>
+      {(types) => (
+        <Await {...opened}>{(start) => <Editor kind={kind} name={name} catalogue={types} {...start} />}</Await>
+      )}
+    </Await>
+  )
+}
+
+function Editor({
+  kind,
+  name,
+  catalogue,
+  live,
+  vars,
+}: Props & { catalogue: Catalogue; live: Version; vars: Properties }): ReactNode {
+  const draft = useDraft(pathOf(kind, name), live)
+  const { document, selected } = draft
+  const [viewer, setViewer] = useState<Viewer>({ vars, variants: {} })
+  const [panel, setPanel] = useState<'Block' | 'Settings' | 'View as'>('Block')
+  const [adding, setAdding] = useState<string>()
+  const preview = usePreview(document, viewer)
+  const publishing = useAction()
+  const settings = useBodySchema('put', `/${kind}/{name}`)
+  const partials = useListing('partials').data?.map((partial) => partial.name) ?? NONE
+  const rows = useMemo(() => flatten(document, catalogue), [document, catalogue])
+
+  const explain = preview.explained?.explain
+  const failure = preview.error ?? publishing.error
+  const issues = failure?.issues ?? NONE
+  const row = rows.find(({ path }) => path === selected)
+  const names = new Set([
+    ...(explain?.variables.map((variable) => variable.name) ?? []),
+    ...Object.keys(isRecord(document.context) ? document.context : {}),
+    ...BUILT_INS,
+  ])
+  const show = (path: string): void => {
+    const block = blockAround(path, rows)
+    if (block) draft.select(block)
+    setPanel(block ? 'Block' : 'Settings')
+  }
+  const add = (block: Properties): void => {
+    if (adding) draft.edit(insert(document, adding, block))
+    setAdding(undefined)
+    setPanel('Block')
+  }
+
+  return (
+    <Issues value={issues}>
+      <Toolbar kind={kind} name={name} draft={draft} publishing={publishing} />
+      <div className="editor">
+        <Outline draft={draft} rows={rows} issues={issues} verdicts={explain?.blocks ?? NONE} onAdd={setAdding} />
+        <Stage
+          draft={draft}
+          preview={preview}
+          issues={issues}
+          error={issues.length > 0 || failure?.status === 401 ? undefined : failure}
+          onSelect={show}
+        />
+        <section className="inspector" aria-label="Inspector">
+          <div className="bar">
+            <Switcher label="Panel" options={['Block', 'Settings', 'View as']} value={panel} onChange={setPanel} />
+          </div>
+          <div className="panel">
+            {panel === 'Block' && !row && (
+              <Empty title="No block is selected">Choose one in the tree, or click it in the preview.</Empty>
+            )}
+            {panel === 'Block' && row && (
+              <Surroundings value={{ partials, addBlockAt: (list) => setAdding(endOf(document, list)) }}>
+                <BlockForm
+                  key={row.path}
+                  row={row}
+                  draft={draft}
+                  catalogue={catalogue}
+                  verdict={explain?.blocks.find(({ path }) => path === row.path)}
+                />
+              </Surroundings>
+            )}
+            {panel === 'Settings' && settings && (
+              <SchemaForm
+                schema={pick(settings, SETTINGS[kind])}
+                known={['blocks', 'format', '$schema']}
+                path=""
+                value={document}
+                onChange={(next) => isRecord(next) && draft.edit({ document: next }, 'settings')}
+              />
+            )}
+            {panel === 'View as' && explain && (
+              <ViewAs
+                explain={explain}
+                viewer={viewer}
+                onChange={setViewer}
+                onSelect={(path) => draft.select(blockAround(path, rows))}
+              />
+            )}
+          </div>
+        </section>
+      </div>
+      <datalist id={VARIABLE_NAMES}>
+        {[...names].map((variable) => (
+          <option key={variable} value={variable} />
+        ))}
+      </datalist>
+      {adding && <CatalogueDialog catalogue={catalogue} onChoose={add} onClose={() => setAdding(undefined)} />}
+    </Issues>
+  )
+}

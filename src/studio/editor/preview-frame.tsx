@@ -1,0 +1,61 @@
+import { type ReactNode, useEffect, useEffectEvent, useState } from 'react'
+
+interface Props {
+  html: string
+  selected: string | undefined
+  isNarrow: boolean
+  onSelect(path: string): void
+}
+
+// Blocks inside partials belong to another document, so a click on one selects the partial.
+const OWN_BLOCK = '[data-block^="blocks."]'
+const STYLES = `${OWN_BLOCK}:hover:not(:has(${OWN_BLOCK}:hover)){outline:1px dashed #4f5bd5;outline-offset:2px;cursor:default}
+[data-selected][data-block][data-block]{outline:2px solid #4f5bd5!important;outline-offset:3px}
+a::after,a::before{pointer-events:none}`
+
+/** The rendered page. The frame's sandbox lets no script run in it, so the studio itself listens for clicks. */
+export function PreviewFrame({ html, selected, isNarrow, onSelect }: Props): ReactNode {
+  const [frame, setFrame] = useState<Document | null>(null)
+  const select = useEffectEvent((event: MouseEvent) => {
+    event.preventDefault()
+    const path = frame?.elementFromPoint(event.clientX, event.clientY)?.closest(OWN_BLOCK)?.getAttribute('data-block')
+    if (path) onSelect(path)
+  })
+
+  useEffect(() => {
+    frame?.addEventListener('click', select)
+    return () => frame?.removeEventListener('click', select)
+  }, [frame])
+
+  // Swapped in place, where a new srcdoc would flash and lose the scroll position.
+  useEffect(() => {
+    if (!frame) return
+    const { documentElement: root, head } = new DOMParser().parseFromString(html, 'text/html')
+    head.append(Object.assign(frame.createElement('style'), { textContent: STYLES }))
+    // The tree is the way to a block by keyboard, so the page's own links stay out of the tab order.
+    for (const element of root.querySelectorAll('a, button, input, [tabindex]')) element.setAttribute('tabindex', '-1')
+    const top = frame.documentElement.scrollTop
+    frame.documentElement.replaceWith(root)
+    root.scrollTop = top
+  }, [frame, html])
+
+  useEffect(() => {
+    const marked =
+      html && selected ? [...(frame?.querySelectorAll(`[data-block="${CSS.escape(selected)}"]`) ?? [])] : []
+    for (const element of marked) element.setAttribute('data-selected', '')
+    marked[0]?.scrollIntoView({ block: 'nearest' })
+    return () => {
+      for (const element of marked) element.removeAttribute('data-selected')
+    }
+  }, [frame, html, selected])
+
+  return (
+    <iframe
+      title="Preview"
+      className={isNarrow ? 'narrow' : undefined}
+      sandbox="allow-same-origin"
+      srcDoc="<!doctype html>"
+      onLoad={({ currentTarget }) => setFrame(currentTarget.contentDocument)}
+    />
+  )
+}

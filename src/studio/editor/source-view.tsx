@@ -1,0 +1,95 @@
+import { json, jsonParseLinter } from '@codemirror/lang-json'
+import { HighlightStyle, syntaxHighlighting } from '@codemirror/language'
+import { type Diagnostic, forceLinting, linter, lintGutter } from '@codemirror/lint'
+import { tags } from '@lezer/highlight'
+import { basicSetup, EditorView } from 'codemirror'
+import { findNodeAtLocation, parseTree } from 'jsonc-parser'
+import { type ReactNode, useEffect, useEffectEvent, useRef } from 'react'
+import { tryParseJson } from '../../core/values.ts'
+import type { Issue } from '../api/types.ts'
+import { withBlocks } from './tree.ts'
+import type { Draft } from './use-draft.ts'
+
+const COLOURS = HighlightStyle.define([
+  { tag: tags.propertyName, color: 'var(--accent)' },
+  { tag: tags.string, color: 'var(--good)' },
+  { tag: [tags.number, tags.bool, tags.null], color: 'var(--warn)' },
+])
+
+/** The page as JSON, with its faults marked in place. */
+export default function SourceView({ draft, issues }: { draft: Draft; issues: Issue[] }): ReactNode {
+  const host = useRef<HTMLDivElement>(null)
+  const view = useRef<EditorView>(null)
+  const marked = useRef({ issues, shown: issues })
+  const { document, brokenSource } = draft
+  marked.current.issues = issues
+
+  const onTyped = useEffectEvent((text: string) => {
+    const parsed = tryParseJson(text)
+    if (typeof parsed !== 'object' || parsed === null) draft.setBrokenSource(text)
+    else if (brokenSource !== undefined || JSON.stringify(withBlocks(parsed)) !== JSON.stringify(document))
+      draft.edit({ document: withBlocks(parsed) }, 'source')
+  })
+
+  useEffect(() => {
+    const lint = ({ state }: EditorView): Diagnostic[] => {
+      marked.current.shown = marked.current.issues
+      return place(marked.current.issues, state.doc.toString())
+    }
+    const editor = new EditorView({
+      parent: host.current ?? undefined,
+      extensions: [
+        basicSetup,
+        json(),
+        syntaxHighlighting(COLOURS),
+        lintGutter(),
+        linter(jsonParseLinter()),
+        linter(lint, { needsRefresh: () => marked.current.shown !== marked.current.issues }),
+        EditorView.lineWrapping,
+        EditorView.contentAttributes.of({ 'aria-label': 'Source', tabindex: '0' }),
+        EditorView.updateListener.of(
+          ({ docChanged, state, view: { hasFocus } }) => docChanged && hasFocus && onTyped(state.doc.toString()),
+        ),
+      ],
+    })
+    view.current = editor
+    return () => editor.destroy()
+  }, [])
+
+  // Only a change from elsewhere replaces the text, so that typing keeps its layout and its cursor.
+  useEffect(() => {
+    const editor = view.current
+    const text = editor?.state.doc.toString() ?? ''
+    const isCurrent =
+      brokenSource === undefined
+        ? text !== '' && JSON.stringify(withBlocks(tryParseJson(text))) === JSON.stringify(document)
+        : text === brokenSource
+    if (!isCurrent)
+      editor?.dispatch({
+        changes: { from: 0, to: text.length, insert: brokenSource ?? JSON.stringify(document, null, 2) },
+      })
+  }, [document, brokenSource])
+
+  useEffect(() => {
+    if (!view.current || issues === marked.current.shown) return
+    view.current.dispatch({})
+    forceLinting(view.current)
+  }, [issues])
+
+  return <div className="source" ref={host} />
+}
+
+function place(issues: Issue[], text: string): Diagnostic[] {
+  const root = issues.length > 0 ? parseTree(text) : undefined
+  return issues.map(({ path, message }) => {
+    const keys = path.split('.').map((key) => (/^\d+$/.test(key) ? Number(key) : key))
+    const nodes = keys.map((_key, index) => root && findNodeAtLocation(root, keys.slice(0, index + 1)))
+    const { offset = 0, length = 1, children } = nodes.findLast(Boolean) ?? {}
+    return {
+      from: offset,
+      to: Math.min(offset + (children ? 1 : length), text.length),
+      severity: 'error',
+      message: `${path}: ${message}`,
+    }
+  })
+}

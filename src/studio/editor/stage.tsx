@@ -1,0 +1,87 @@
+import { Smartphone, Sparkles } from 'lucide-react'
+import { lazy, type ReactNode, Suspense, useState } from 'react'
+import type { ApiError } from '../api/client.ts'
+import type { Issue } from '../api/types.ts'
+import { Alert, Empty, Loading } from '../ui/feedback.tsx'
+import { IconButton } from '../ui/icon-button.tsx'
+import { Switcher } from '../ui/layout.tsx'
+import { PreviewFrame } from './preview-frame.tsx'
+import type { Draft } from './use-draft.ts'
+import type { Preview } from './use-preview.ts'
+
+// The editor component is most of the studio's weight.
+const SourceView = lazy(() => import('./source-view.tsx'))
+
+interface Props {
+  draft: Draft
+  preview: Preview
+  issues: Issue[]
+  /** A failure that belongs to no field. */
+  error: ApiError | undefined
+  onSelect(path: string): void
+}
+
+const MOST_NOTES = 5
+
+/** The middle of the editor: the page, rendered or as source, and what is wrong with it. */
+export function Stage({ draft, preview, issues, error, onSelect }: Props): ReactNode {
+  const [view, setView] = useState<'Preview' | 'Source'>(draft.brokenSource === undefined ? 'Preview' : 'Source')
+  const [isNarrow, setNarrow] = useState(false)
+  const { html, refusal, warnings = [], explain } = preview.explained ?? {}
+  const notes = issues.length > 0 ? issues : warnings
+  const callsModel = explain?.blocks.some(({ type, shown }) => shown && (type === 'llm' || type === 'flow'))
+  return (
+    <section className="stage" aria-label="Page">
+      <div className="bar">
+        <Switcher label="View" options={['Preview', 'Source']} value={view} onChange={setView} />
+        <span className="grow" />
+        {callsModel && (
+          <button
+            type="button"
+            title="Calls the model, which may cost tokens"
+            disabled={preview.isGenerating}
+            onClick={preview.generate}
+          >
+            <Sparkles size={15} aria-hidden /> {preview.isGenerating ? 'Generating…' : 'Generate text'}
+          </button>
+        )}
+        <IconButton icon={Smartphone} label="Phone width" pressed={isNarrow} onClick={() => setNarrow(!isNarrow)} />
+      </div>
+      <Alert error={error} />
+      <div className="canvas">
+        {view === 'Source' && (
+          <Suspense fallback={<Loading />}>
+            <SourceView draft={draft} issues={issues} />
+          </Suspense>
+        )}
+        {view === 'Preview' && html !== undefined && (
+          <PreviewFrame html={html} selected={draft.selected} isNarrow={isNarrow} onSelect={onSelect} />
+        )}
+        {view === 'Preview' &&
+          html === undefined &&
+          (refusal || preview.error ? (
+            <Empty title="Nothing to show">
+              {refusal ? `${refusal}. Choose values under “View as”.` : 'The preview comes once the page renders.'}
+            </Empty>
+          ) : (
+            <Loading />
+          ))}
+      </div>
+      <div aria-live="polite">
+        {draft.brokenSource !== undefined && (
+          <p className="alert bad">The source is not valid JSON, so the page still shows the last version that was.</p>
+        )}
+        {notes.length > 0 && (
+          <div className={`alert notes ${issues.length > 0 ? 'bad' : 'warn'}`}>
+            {notes.slice(0, MOST_NOTES).map(({ path, message }) => (
+              <button key={path + message} type="button" onClick={() => onSelect(path)}>
+                <code>{path.split('.').at(-1)?.replace(/^\d+$/, 'block')}</code> {message}
+              </button>
+            ))}
+            {notes.length > MOST_NOTES && <p>And {notes.length - MOST_NOTES} more.</p>}
+          </div>
+        )}
+      </div>
+    </section>
+  )
+}

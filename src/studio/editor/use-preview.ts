@@ -1,0 +1,74 @@
+import { useCallback, useEffect, useRef, useState } from 'react'
+import { isRecord, own, type Properties, textAt } from '../../core/values.ts'
+import { ApiError, call, pathOf } from '../api/client.ts'
+import { useSession } from '../api/session.ts'
+import type { Explained } from '../api/types.ts'
+
+/** Who the preview is for. */
+export interface Viewer {
+  vars: Properties
+  variants: Properties
+}
+
+export interface Preview {
+  /** The last render that worked. */
+  explained: Explained | undefined
+  /** Why the newest did not. */
+  error: ApiError | undefined
+  /** Renders once with model calls, which nothing else here ever makes. */
+  generate(): void
+  isGenerating: boolean
+}
+
+const TYPING_PAUSE = 200
+
+/** Has the Worker's own renderer render the page, shortly after each change. */
+export function usePreview(page: Properties, viewer: Viewer): Preview {
+  const [state, setState] = useState<Pick<Preview, 'explained' | 'error' | 'isGenerating'>>({
+    explained: undefined,
+    error: undefined,
+    isGenerating: false,
+  })
+  const newest = useRef(0)
+  const session = useSession()
+
+  const render = useCallback(
+    async (generate: boolean): Promise<void> => {
+      const number = ++newest.current
+      if (generate) setState((old) => ({ ...old, isGenerating: true }))
+      const outcome = await call<Explained>('POST', '/render', {
+        body: { page, ...viewer, explain: true, generate },
+      }).then(
+        (explained) => ({ explained, error: undefined }),
+        (error: unknown) => ({
+          error: error instanceof ApiError ? error : new ApiError(0, 'The preview could not be read'),
+        }),
+      )
+      if (number === newest.current) setState((old) => ({ ...old, ...outcome, isGenerating: false }))
+    },
+    [page, viewer],
+  )
+
+  useEffect(() => {
+    const timer = session === 'in' ? setTimeout(render, TYPING_PAUSE, false) : undefined
+    return () => clearTimeout(timer)
+  }, [render, session])
+
+  return { ...state, generate: () => render(true) }
+}
+
+/** Values with which a page that looks up one row finds one: those of its dataset's first. */
+export async function sampleVars(page: Properties): Promise<Properties> {
+  const vars: Properties = {}
+  for (const binding of Object.values(isRecord(page.data) ? page.data : {}).filter((entry) => own(entry, 'one'))) {
+    const [row] = await call<Properties[]>(
+      'GET',
+      `${pathOf('datasets', textAt(binding, 'dataset') ?? '')}?limit=1`,
+    ).catch(() => [])
+    for (const [column, test] of Object.entries(own(binding, 'where') ?? {})) {
+      const name = /^\{\{\s*([\w-]+)\s*\}\}$/.exec(String(test))?.[1]
+      if (name && row) vars[name.toLowerCase()] = row[column]
+    }
+  }
+  return vars
+}

@@ -1,0 +1,123 @@
+import type { ReactNode } from 'react'
+import type { Explained, Variable } from '../api/types.ts'
+import { Choice, Labelled, ParsedInput } from '../forms/inputs.tsx'
+import { withKey } from '../forms/schema.ts'
+import { cellText } from '../ui/format.ts'
+import type { Viewer } from './use-preview.ts'
+
+interface Props {
+  explain: Explained['explain']
+  viewer: Viewer
+  onChange(viewer: Viewer): void
+  onSelect(path: string): void
+}
+
+const MOST_VERDICTS = 200
+
+/** Stands in for a visitor, with exactly the variables that the page reads, and tells what follows from them. */
+export function ViewAs({ explain, viewer, onChange, onSelect }: Props): ReactNode {
+  const { variables, experiments, blocks } = explain
+  const set = (part: keyof Viewer, name: string) => (value: unknown) =>
+    onChange({ ...viewer, [part]: withKey(viewer[part], name, value) })
+  const fromVisitor = variables.filter(({ name, sources }) => sources.length > 0 && name !== 'now')
+  const decided = blocks.filter(({ reason }) => reason !== 'No condition' && !reason.startsWith('No condition; name'))
+  return (
+    <>
+      {fromVisitor.length === 0 && <p className="hint">This page reads nothing from the visitor.</p>}
+      {fromVisitor.map((variable) => (
+        <VariableField
+          key={variable.name}
+          variable={variable}
+          value={viewer.vars[variable.name]}
+          onChange={set('vars', variable.name)}
+        />
+      ))}
+      {[...new Map(experiments.map(({ key, variants }) => [key, variants]))].map(([key, variants]) => (
+        <Labelled key={key} label={`Variant of ${key}`}>
+          {(control) => (
+            <Choice
+              {...control}
+              options={variants}
+              none="As assigned"
+              value={viewer.variants[key]}
+              onChange={set('variants', key)}
+            />
+          )}
+        </Labelled>
+      ))}
+      <Labelled label="Time (UTC)" hint="Empty means now.">
+        {(control) => (
+          <input
+            {...control}
+            type="datetime-local"
+            value={cellText(viewer.vars.now).slice(0, 16)}
+            onChange={({ target }) => set('vars', 'now')(target.value ? `${target.value}:00Z` : undefined)}
+          />
+        )}
+      </Labelled>
+
+      <h2>Caching</h2>
+      <p className="alert">{describeCaching(explain)}</p>
+      <p className="hint">
+        <code>Cache-Control: {explain.cache.control}</code>
+        <br />
+        <code>Vary: {explain.cache.vary}</code>
+      </p>
+
+      <h2>Shown and hidden</h2>
+      <ul className="verdicts">
+        {decided.slice(0, MOST_VERDICTS).map(({ path, type, shown, reason }) => (
+          <li key={path}>
+            <button type="button" onClick={() => onSelect(path)}>
+              <span>
+                <span className={`badge ${shown ? 'succeeded' : ''}`}>{shown ? 'shown' : 'hidden'}</span>{' '}
+                <strong>{type}</strong>
+              </span>
+              <span className="muted">{reason.replace('No condition; ', '')}</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+      <p className="hint">
+        {decided.length > MOST_VERDICTS
+          ? 'Select any other block to see its reason.'
+          : `Every ${decided.length > 0 ? 'other ' : ''}block is always shown.`}
+      </p>
+    </>
+  )
+}
+
+function VariableField({
+  variable,
+  ...editing
+}: {
+  variable: Variable
+  value: unknown
+  onChange(value: unknown): void
+}): ReactNode {
+  const options =
+    variable.oneOf ??
+    (variable.name === 'device' && variable.origin === 'builtin' ? ['desktop', 'tablet', 'mobile'] : undefined)
+  const initial = cellText(variable.default)
+  return (
+    <Labelled label={variable.name} hint={`From ${variable.sources.join(' or ')}`}>
+      {(control) =>
+        options ? (
+          <Choice {...control} {...editing} options={options} none={`Not sent${initial && ` (${initial})`}`} />
+        ) : (
+          <ParsedInput {...control} {...editing} placeholder={initial} />
+        )
+      }
+    </Labelled>
+  )
+}
+
+function describeCaching({ cache: { control }, undeclared }: Explained['explain']): string {
+  if (undeclared.length > 0)
+    return `Nobody keeps this page, because these blocks do not say what they read: ${undeclared.join(', ')}.`
+  const seconds = Number(/max-age=(\d+)/.exec(control)?.[1])
+  const who = control.startsWith('public')
+    ? 'Shared caches may keep this page'
+    : 'Only the visitor’s own browser may keep this page'
+  return `${who}, ${seconds > 0 ? `for ${seconds} seconds` : 'and must check it before each use'}.`
+}

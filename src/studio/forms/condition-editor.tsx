@@ -1,0 +1,129 @@
+import { Braces, Plus, X } from 'lucide-react'
+import { type ReactNode, useState } from 'react'
+import { listAt } from '../../core/values.ts'
+import { cellText } from '../ui/format.ts'
+import { IconButton } from '../ui/icon-button.tsx'
+import { Choice, type Editing, Faults, ParsedInput, parseLoosely, useFaults } from './inputs.tsx'
+import { OPERATORS, type Rule, toCondition, toRules } from './rules.ts'
+
+/** The id of the list of variable names that inputs suggest. */
+export const VARIABLE_NAMES = 'variable-names'
+
+/** Edits a condition as rules in words, or as JSON if it is more than a list of rules. */
+export function ConditionEditor({
+  label,
+  path,
+  value,
+  onChange,
+}: Editing & { label: string; path: string }): ReactNode {
+  const [wantsJson, setWantsJson] = useState(false)
+  const faults = useFaults(path, true)
+  const parsed = wantsJson ? undefined : toRules(value)
+  const { any = false, rules = [] } = parsed ?? {}
+  const change = (next: Rule[], anyOf = any): void => onChange(toCondition({ any: anyOf, rules: next }))
+  return (
+    <fieldset className="group">
+      <legend className="label">
+        {label}{' '}
+        <IconButton
+          icon={Braces}
+          label="Edit the condition as JSON"
+          pressed={!parsed}
+          onClick={() => setWantsJson(!wantsJson)}
+        />
+      </legend>
+      {!parsed && (
+        <ParsedInput
+          aria-label={`${label}, as JSON`}
+          aria-invalid={faults.length > 0}
+          value={value}
+          onChange={onChange}
+        />
+      )}
+      {rules.length > 1 && (
+        <select
+          aria-label="How the rules combine"
+          value={String(any)}
+          onChange={({ target }) => change(rules, target.value === 'true')}
+        >
+          <option value="false">All of these hold</option>
+          <option value="true">Any of these holds</option>
+        </select>
+      )}
+      {[...rules.entries()].map(([index, rule]) => (
+        <RuleFields
+          key={index}
+          number={index + 1}
+          rule={rule}
+          onChange={(next) => change(next ? rules.with(index, next) : rules.toSpliced(index, 1))}
+        />
+      ))}
+      {parsed && (
+        <button
+          type="button"
+          className="add"
+          onClick={() => change([...rules, { variable: 'device', operator: '$eq', operand: 'mobile' }])}
+        >
+          <Plus size={14} aria-hidden /> Add a rule
+        </button>
+      )}
+      <Faults faults={faults} />
+    </fieldset>
+  )
+}
+
+function RuleFields({
+  number,
+  rule,
+  onChange,
+}: {
+  number: number
+  rule: Rule
+  onChange(rule: Rule | undefined): void
+}): ReactNode {
+  const { variable, operator, operand } = rule
+  const takesList = (name: string): boolean => name === '$in' || name === '$nin'
+  const operandFor = (name: string): unknown =>
+    name === '$exists' ? true : takesList(name) ? [operand].flat() : ([operand].flat()[0] ?? '')
+  const control = {
+    'aria-label': `Value of rule ${number}`,
+    value: operand,
+    onChange: (next: unknown) => onChange({ ...rule, operand: next ?? '' }),
+  }
+  const asList = {
+    parse: parseList,
+    show: (list: unknown) => listAt(list).map(cellText).join(', '),
+    placeholder: 'one, another',
+  }
+  return (
+    <div className="rule">
+      <input
+        aria-label={`Variable of rule ${number}`}
+        list={VARIABLE_NAMES}
+        value={variable}
+        onChange={({ target }) => onChange({ ...rule, variable: target.value })}
+      />
+      <select
+        aria-label={`Test of rule ${number}`}
+        value={operator}
+        onChange={({ target }) => onChange({ variable, operator: target.value, operand: operandFor(target.value) })}
+      >
+        {Object.entries(OPERATORS).map(([name, words]) => (
+          <option key={name} value={name}>
+            {words}
+          </option>
+        ))}
+      </select>
+      <IconButton icon={X} label={`Remove rule ${number}`} onClick={() => onChange(undefined)} />
+      {operator === '$exists' ? (
+        <Choice {...control} options={[true, false]} />
+      ) : (
+        <ParsedInput {...control} {...(Array.isArray(operand) && asList)} />
+      )}
+    </div>
+  )
+}
+
+function parseList(text: string): unknown[] {
+  return text.split(',').flatMap((item) => parseLoosely(item.trim()) ?? [])
+}

@@ -1,0 +1,129 @@
+import { createContext, type ReactNode, useContext, useId, useState } from 'react'
+import { tryParseJson } from '../../core/values.ts'
+import type { Issue } from '../api/types.ts'
+import { cellText } from '../ui/format.ts'
+
+/** The faults of the document that is being edited. Each field shows those at its own path. */
+export const Issues = createContext<Issue[]>([])
+
+export interface Editing<T = unknown> {
+  value: T
+  onChange(value: unknown): void
+}
+
+interface ControlProps {
+  id: string
+  'aria-invalid': boolean
+  'aria-describedby': string
+}
+
+interface LabelledProps {
+  label: string
+  /** Where its value is in the document. */
+  path?: string
+  hint?: ReactNode
+  tool?: ReactNode
+  children(control: ControlProps): ReactNode
+}
+
+/** The faults at a path, and with `below`, those inside its value too. */
+export function useFaults(path: string | undefined, below: boolean): string[] {
+  const issues = useContext(Issues).filter(
+    (issue) => issue.path === path || (below && issue.path.startsWith(`${path}.`)),
+  )
+  return [...new Set(issues.map(({ message }) => message))]
+}
+
+export function Faults({ faults }: { faults: string[] }): ReactNode {
+  return faults.map((fault) => (
+    <p key={fault} className="fault">
+      {fault}
+    </p>
+  ))
+}
+
+/** A control with its label, its hint and its faults. */
+export function Labelled({ label, path, hint, tool, children }: LabelledProps): ReactNode {
+  const id = useId()
+  const faults = useFaults(path, true)
+  return (
+    <div className="field">
+      <div className="label">
+        <label htmlFor={id}>{label}</label>
+        {tool}
+      </div>
+      {children({ id, 'aria-invalid': faults.length > 0, 'aria-describedby': `${id}-about` })}
+      <div id={`${id}-about`} aria-live="polite">
+        <Faults faults={faults} />
+        {hint && <p className="hint">{hint}</p>}
+      </div>
+    </div>
+  )
+}
+
+interface ParsedProps extends Editing, Partial<ControlProps> {
+  placeholder?: string
+  'aria-label'?: string
+  list?: string
+  parse?(text: string): unknown
+  show?(value: unknown): string
+}
+
+/** A text input for a value that need not be text. It leaves the text alone while that still means the value. */
+export function ParsedInput({
+  value,
+  onChange,
+  parse = parseLoosely,
+  show = showLoosely,
+  ...control
+}: ParsedProps): ReactNode {
+  const [typed, setTyped] = useState<string>()
+  const text = typed !== undefined && JSON.stringify(parse(typed)) === JSON.stringify(value) ? typed : show(value)
+  return (
+    <input
+      {...control}
+      value={text}
+      onChange={({ target }) => {
+        setTyped(target.value)
+        onChange(parse(target.value))
+      }}
+    />
+  )
+}
+
+/** JSON if it is JSON, and otherwise text. Nothing typed is no value. */
+export function parseLoosely(text: string): unknown {
+  return text === '' ? undefined : (tryParseJson(text) ?? text)
+}
+
+/** Text that would be read as something else gets quotes. */
+function showLoosely(value: unknown): string {
+  return typeof value === 'string' && parseLoosely(value) !== value && value !== ''
+    ? JSON.stringify(value)
+    : cellText(value)
+}
+
+interface ChoiceProps extends Editing, Partial<ControlProps> {
+  options: unknown[]
+  /** The label of choosing nothing; without it, something must be chosen. */
+  none?: string
+}
+
+export function Choice({ value, onChange, options, none, ...control }: ChoiceProps): ReactNode {
+  const all = value === undefined || options.includes(value) ? options : [...options, value]
+  const named = (option: unknown): string => (typeof option === 'boolean' ? (option ? 'Yes' : 'No') : cellText(option))
+  return (
+    <select
+      {...control}
+      value={value === undefined ? '' : cellText(value)}
+      onChange={({ target }) => onChange(all.find((option) => cellText(option) === target.value))}
+    >
+      {(none !== undefined || value === undefined) && <option value="">{none ?? 'Choose…'}</option>}
+      {all.map((option) => (
+        <option key={cellText(option)} value={cellText(option)}>
+          {named(option)}
+        </option>
+      ))}
+    </select>
+  )
+}

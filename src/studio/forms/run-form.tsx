@@ -1,0 +1,56 @@
+import type { ReactNode } from 'react'
+import { isRecord, type Properties, textAt } from '../../core/values.ts'
+import { pathOf } from '../api/client.ts'
+import { useApi, useBodySchema, useListing } from '../api/hooks.ts'
+import type { FlowTrace, Schema } from '../api/types.ts'
+import { Choice, Labelled } from './inputs.tsx'
+import { pick, withKey } from './schema.ts'
+import { SchemaForm } from './schema-form.tsx'
+
+const OPTIONS = ['model', 'max_concurrency', 'token_cap', 'max_failure_rate']
+
+/** The fields that a run and a schedule share. */
+export function RunFields({ value, onChange }: { value: Properties; onChange(value: Properties): void }): ReactNode {
+  const datasets = useListing('datasets').data?.map(({ name }) => name) ?? []
+  const flow = textAt(value, 'flow')
+  const declared = Object.entries(
+    useApi<FlowTrace>(flow ? `${pathOf('flows', flow)}/trace` : null).data?.parameters ?? {},
+  )
+  const schema = pick(useBodySchema('post', '/runs') ?? {}, OPTIONS)
+  const parameters: Schema = { type: 'object', properties: Object.fromEntries(declared) }
+  const properties = declared.length > 0 ? { ...schema.properties, parameters } : schema.properties
+  return (
+    <>
+      <Labelled label="Input dataset" path="input">
+        {(control) => (
+          <Choice
+            {...control}
+            options={datasets}
+            value={value.input}
+            onChange={(input) => onChange(withKey(value, 'input', input))}
+          />
+        )}
+      </Labelled>
+      <Labelled label="Output dataset" path="output" hint="It is replaced only if the run succeeds.">
+        {(control) => (
+          <input
+            {...control}
+            required
+            value={textAt(value, 'output') ?? ''}
+            onChange={({ target }) => onChange({ ...value, output: target.value })}
+          />
+        )}
+      </Labelled>
+      <details>
+        <summary>Model, limits and parameters</summary>
+        <SchemaForm
+          schema={{ properties }}
+          known={Object.keys(value)}
+          path=""
+          value={value}
+          onChange={(next) => isRecord(next) && onChange(next)}
+        />
+      </details>
+    </>
+  )
+}

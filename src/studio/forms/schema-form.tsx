@@ -1,0 +1,211 @@
+import { Braces, Plus, X } from 'lucide-react'
+import { createContext, type ReactNode, useContext, useState } from 'react'
+import { isRecord, listAt, type Properties } from '../../core/values.ts'
+import type { Schema } from '../api/types.ts'
+import { cellText, toWords } from '../ui/format.ts'
+import { IconButton } from '../ui/icon-button.tsx'
+import { ConditionEditor } from './condition-editor.tsx'
+import { Choice, type Editing, Faults, Labelled, ParsedInput, useFaults } from './inputs.tsx'
+import { holdsBlocks, initialValue, simplify, withKey } from './schema.ts'
+
+/** What a form inside the page editor can do besides. */
+export const Surroundings = createContext<{ partials: string[]; addBlockAt?(path: string): void }>({ partials: [] })
+
+interface FormProps extends Editing {
+  schema: Schema
+  path: string
+}
+
+interface FieldProps extends FormProps {
+  label: string
+  required?: boolean
+}
+
+const below = (path: string, key: string | number): string => (path ? `${path}.${key}` : String(key))
+
+/** A field for each property of an object's JSON Schema, and for each key that the schema does not know. */
+export function SchemaForm({ schema, value, onChange, path, known = [] }: FormProps & { known?: string[] }): ReactNode {
+  const { properties = {}, required = [] } = schema
+  const record = isRecord(value) ? value : {}
+  const strays = Object.keys(record).filter((key) => !known.includes(key))
+  return [...new Set([...Object.keys(properties), ...strays])].map((key) => (
+    <Field
+      key={key}
+      label={toWords(key)}
+      schema={properties[key] ?? {}}
+      required={required.includes(key)}
+      path={below(path, key)}
+      value={record[key]}
+      onChange={(next) => onChange(withKey(record, key, next))}
+    />
+  ))
+}
+
+function Field(props: FieldProps): ReactNode {
+  const { label, path, value, onChange, required } = props
+  const schema = simplify(props.schema)
+  const { partials, addBlockAt } = useContext(Surroundings)
+  const [wantsVariable, setWantsVariable] = useState(false)
+  const kind = schema['x-field']
+  if (kind === 'condition') return <ConditionEditor {...props} />
+  if (holdsBlocks(schema)) {
+    return (
+      <button type="button" className="add" onClick={() => addBlockAt?.(path)}>
+        <Plus size={14} aria-hidden /> Add a block to {label.toLowerCase()} ({listAt(value).length})
+      </button>
+    )
+  }
+
+  // Any value may be a placeholder instead, where the page fills those in.
+  const options =
+    kind === 'partial' ? partials : (schema.enum ?? (schema.type === 'boolean' ? [true, false] : undefined))
+  const isStructured = Boolean(options) || schema.type === 'array' || schema.type === 'object'
+  const isVariable =
+    isStructured &&
+    (wantsVariable ||
+      (typeof value === 'string' && !options?.includes(value) && value !== '' && (!options || value.includes('{{'))))
+  const toggle = (): void => {
+    setWantsVariable(!isVariable)
+    if (isVariable) onChange(required ? initialValue(schema) : undefined)
+  }
+  const mayVary = isStructured && addBlockAt && kind !== 'fixed' && kind !== 'partial'
+  const tool = mayVary && (
+    <IconButton
+      icon={Braces}
+      label={`Use a variable for ${label.toLowerCase()}`}
+      pressed={isVariable}
+      onClick={toggle}
+    />
+  )
+  if (isStructured && !options && !isVariable) return <Group {...props} schema={schema} tool={tool} />
+
+  const initial = cellText(schema.default)
+  return (
+    <Labelled label={label} path={path} hint={schema.description} tool={tool}>
+      {(control) => {
+        if (options && !isVariable)
+          return (
+            <Choice
+              {...control}
+              options={options}
+              none={required ? undefined : `Default${initial && ` (${initial})`}`}
+              value={value}
+              onChange={onChange}
+            />
+          )
+        if (schema.type !== 'string' || isVariable)
+          return (
+            <ParsedInput
+              {...control}
+              placeholder={isVariable ? '{{ name }}' : initial}
+              value={value}
+              onChange={onChange}
+            />
+          )
+        return (
+          <textarea
+            {...control}
+            rows={1}
+            placeholder={initial}
+            value={cellText(value)}
+            onChange={({ target }) => onChange(target.value || (required ? '' : undefined))}
+          />
+        )
+      }}
+    </Labelled>
+  )
+}
+
+/** A list, an object with known properties, or one whose keys the author chooses. */
+function Group({ label, schema, path, value, onChange, required, tool }: FieldProps & { tool: ReactNode }): ReactNode {
+  const faults = useFaults(path, false)
+  const keepOrDrop = (next: unknown): void =>
+    onChange(required || Object.keys(next ?? {}).length > 0 ? next : undefined)
+  const inner = { path, value, onChange: keepOrDrop, label }
+  const entry = typeof schema.additionalProperties === 'object' ? schema.additionalProperties : {}
+  return (
+    <fieldset className="group">
+      <legend className="label">
+        {label} {tool}
+      </legend>
+      {schema.type === 'array' ? (
+        <ListFields {...inner} schema={schema.items ?? {}} />
+      ) : schema.properties ? (
+        <SchemaForm {...inner} schema={schema} />
+      ) : (
+        <NamedFields {...inner} schema={entry} />
+      )}
+      <Faults faults={faults} />
+    </fieldset>
+  )
+}
+
+function ListFields({ label, schema, path, value, onChange }: FieldProps): ReactNode {
+  const items = listAt(value)
+  return (
+    <>
+      {[...items.entries()].map(([index, item]) => (
+        <Removable key={index} label={`${label} ${index + 1}`} onRemove={() => onChange(items.toSpliced(index, 1))}>
+          <Field
+            label={`${label} ${index + 1}`}
+            schema={schema}
+            required
+            path={below(path, index)}
+            value={item}
+            onChange={(next) => onChange(items.with(index, next ?? ''))}
+          />
+        </Removable>
+      ))}
+      <button type="button" className="add" onClick={() => onChange([...items, initialValue(schema)])}>
+        <Plus size={14} aria-hidden /> Add to {label.toLowerCase()}
+      </button>
+    </>
+  )
+}
+
+function NamedFields({ label, schema, path, value, onChange }: FieldProps): ReactNode {
+  const record: Properties = isRecord(value) ? value : {}
+  const [name, setName] = useState('')
+  const add = (): void => {
+    onChange({ ...record, [name.trim()]: initialValue(schema) })
+    setName('')
+  }
+  return (
+    <>
+      {Object.entries(record).map(([key, item]) => (
+        <Removable key={key} label={key} onRemove={() => onChange(withKey(record, key, undefined))}>
+          <Field
+            label={key}
+            schema={schema}
+            required
+            path={below(path, key)}
+            value={item}
+            onChange={(next) => onChange(withKey(record, key, next ?? ''))}
+          />
+        </Removable>
+      ))}
+      <div className="row">
+        <input
+          aria-label={`New name in ${label.toLowerCase()}`}
+          placeholder="New name"
+          value={name}
+          onChange={({ target }) => setName(target.value)}
+        />
+        <IconButton
+          icon={Plus}
+          label={`Add to ${label.toLowerCase()}`}
+          onClick={name.trim() && !(name.trim() in record) ? add : undefined}
+        />
+      </div>
+    </>
+  )
+}
+
+function Removable({ label, onRemove, children }: { label: string; onRemove(): void; children: ReactNode }): ReactNode {
+  return (
+    <div className="row removable">
+      {children}
+      <IconButton icon={X} label={`Remove ${label}`} onClick={onRemove} />
+    </div>
+  )
+}

@@ -1,0 +1,39 @@
+import { omit, type Properties } from '../../core/values.ts'
+import type { Schema } from '../api/types.ts'
+
+/** A schema without its "or null". */
+export function simplify(schema: Schema): Schema {
+  const [only, second] = schema.anyOf?.filter(({ type }) => type !== 'null') ?? []
+  if (only && !second) return { ...simplify(only), ...omit({ ...schema }, ['anyOf']) }
+  const types = [schema.type ?? []].flat().filter((type) => type !== 'null')
+  return types.length === 1 ? { ...schema, type: types[0] } : schema
+}
+
+export function holdsBlocks(schema: Schema): boolean {
+  return ['blocks', 'branch'].includes(simplify(schema)['x-field'] ?? '')
+}
+
+/** A value to start from: what the schema requires, filled in so that something shows at once. */
+export function initialValue(given: Schema, name = ''): unknown {
+  const schema = simplify(given)
+  const { type, items, properties = {}, required = [] } = schema
+  if (schema.default !== undefined) return schema.default
+  if (schema.enum) return schema.enum[0]
+  if (schema['x-field'] === 'url') return '/'
+  if (type === 'number' || type === 'integer') return schema.minimum ?? 0
+  if (type === 'boolean') return false
+  if (type === 'array') return items?.properties && !holdsBlocks(schema) ? [initialValue(items)] : []
+  if (type === 'object')
+    return Object.fromEntries(required.map((key) => [key, initialValue(properties[key] ?? {}, key)]))
+  return ['text', 'markdown', 'prompt'].includes(schema['x-field'] ?? '') && name ? `New ${name}` : ''
+}
+
+/** An object's schema with only these properties, in this order. */
+export function pick(schema: Schema, keys: string[]): Schema {
+  return { ...schema, properties: Object.fromEntries(keys.map((key) => [key, schema.properties?.[key] ?? {}])) }
+}
+
+/** A copy with one key set, or gone if the value is. The others keep their places. */
+export function withKey(record: Properties, key: string, value: unknown): Properties {
+  return value === undefined ? omit(record, [key]) : { ...record, [key]: value }
+}

@@ -1,0 +1,14 @@
+import './styles/base.css'
+import './styles/layout.css'
+import './styles/forms.css'
+import './styles/editor.css'
+import { createRoot } from 'react-dom/client'
+import { takeTokenFromLink } from './api/session.ts'
+import { App } from './app.tsx'
+
+takeTokenFromLink()
+// A link pasted into a tab that already shows the studio does not load it again.
+addEventListener('hashchange', takeTokenFromLink)
+
+const root = document.getElementById('studio')
+if (root) createRoot(root).render(<App />)

@@ -1,0 +1,174 @@
+import { ChevronLeft, ChevronRight, Download, History as HistoryIcon, Upload } from 'lucide-react'
+import { type ReactNode, useState } from 'react'
+import useSWR from 'swr'
+import { Link, useLocation } from 'wouter'
+import type { Properties } from '../../core/values.ts'
+import { pathOf, request, revisionOf } from '../api/client.ts'
+import { useAction } from '../api/hooks.ts'
+import { Labelled } from '../forms/inputs.tsx'
+import { FormDialog } from '../ui/dialog.tsx'
+import { Alert, Await, Empty } from '../ui/feedback.tsx'
+import { formatNumber } from '../ui/format.ts'
+import { History } from '../ui/history.tsx'
+import { IconButton } from '../ui/icon-button.tsx'
+import { RowTable, Screen } from '../ui/layout.tsx'
+import { Listing } from '../ui/listing.tsx'
+import { NameField } from '../ui/name-field.tsx'
+
+const PAGE_SIZE = 50
+const DOWNLOADS = { csv: 'text/csv', jsonl: 'application/x-ndjson' }
+
+export function DatasetsScreen(): ReactNode {
+  return (
+    <Listing
+      kind="datasets"
+      about="Upload a CSV file, and pages and flows can use its rows."
+      columns={['Name', 'Rows']}
+      actions={<UploadButton />}
+      cells={({ name, rows }) => (
+        <>
+          <td>
+            <Link href={pathOf('datasets', name)}>{name}</Link>
+          </td>
+          <td>{formatNumber(rows ?? 0)}</td>
+        </>
+      )}
+    />
+  )
+}
+
+export function DatasetScreen({ name }: { name: string }): ReactNode {
+  const path = pathOf('datasets', name)
+  const [offset, setOffset] = useState(0)
+  const [showsHistory, setShowsHistory] = useState(false)
+  const downloading = useAction()
+  const load = async (): Promise<{ rows: Properties[]; total: number; revision: number }> => {
+    const response = await request('GET', `${path}?offset=${offset}&limit=${PAGE_SIZE}`)
+    const total = Number(response.headers.get('edgeblocks-rows'))
+    if (offset > 0 && offset >= total) setOffset(0)
+    return { rows: await response.json(), total, revision: revisionOf(response) }
+  }
+  const page = useSWR([path, offset], load, { keepPreviousData: true })
+  const download = async (extension: string, accept: string): Promise<void> => {
+    const href = URL.createObjectURL(await (await request('GET', path, { headers: { accept } })).blob())
+    Object.assign(document.createElement('a'), { href, download: `${name}.${extension}` }).click()
+    URL.revokeObjectURL(href)
+  }
+  const actions = (
+    <>
+      <IconButton icon={HistoryIcon} label="History" onClick={() => setShowsHistory(true)} />
+      {Object.entries(DOWNLOADS).map(([extension, accept]) => (
+        <button
+          key={extension}
+          type="button"
+          aria-label={`Download as ${extension.toUpperCase()}`}
+          disabled={downloading.busy}
+          onClick={() => downloading.run(() => download(extension, accept))}
+        >
+          <Download size={15} aria-hidden /> {extension.toUpperCase()}
+        </button>
+      ))}
+      {page.data && <UploadButton replaces={{ name, revision: page.data.revision }} />}
+    </>
+  )
+  return (
+    <Screen title={name} within="datasets" actions={actions}>
+      <Alert error={downloading.error} />
+      <Await {...page}>
+        {({ rows, total, revision }) => (
+          <>
+            <div className="pager">
+              <span className="muted grow" role="status">
+                Rows {formatNumber(Math.min(offset + 1, total))} to {formatNumber(Math.min(offset + PAGE_SIZE, total))}{' '}
+                of {formatNumber(total)}, revision {revision}
+              </span>
+              <IconButton
+                icon={ChevronLeft}
+                label="Previous page"
+                onClick={offset > 0 ? () => setOffset(offset - PAGE_SIZE) : undefined}
+              />
+              <input
+                type="number"
+                aria-label="Page"
+                min={1}
+                max={Math.ceil(total / PAGE_SIZE)}
+                value={offset / PAGE_SIZE + 1}
+                onChange={({ target }) => setOffset(Math.max(Math.floor(Number(target.value)) - 1, 0) * PAGE_SIZE)}
+              />
+              <IconButton
+                icon={ChevronRight}
+                label="Next page"
+                onClick={offset + PAGE_SIZE < total ? () => setOffset(offset + PAGE_SIZE) : undefined}
+              />
+            </div>
+            {total === 0 ? (
+              <Empty title="No rows">Upload a file to fill it.</Empty>
+            ) : (
+              <RowTable columns={Object.keys(rows[0] ?? {})} rows={rows} first={offset + 1} />
+            )}
+          </>
+        )}
+      </Await>
+      {showsHistory && <History kind="datasets" name={name} onClose={() => setShowsHistory(false)} />}
+    </Screen>
+  )
+}
+
+function UploadButton({ replaces }: { replaces?: { name: string; revision: number } }): ReactNode {
+  const [upload, setUpload] = useState<{ name: string; file?: File }>()
+  const [warnings, setWarnings] = useState<{ path: string; messages: string[] }>()
+  const [, navigate] = useLocation()
+  async function send({ name, file }: { name: string; file?: File }): Promise<void> {
+    const path = pathOf('datasets', name)
+    // Systems disagree on the types of these files, so the extension decides.
+    const headers = { 'content-type': `text/${file?.name.split('.').at(-1)?.replace(/\W/g, '')}` }
+    const answer: { warnings: { message: string }[] } = await (
+      await request('PUT', path, { body: file, headers, basedOn: replaces?.revision ?? 0 })
+    ).json()
+    if (answer.warnings.length > 0) setWarnings({ path, messages: answer.warnings.map(({ message }) => message) })
+    else navigate(path)
+  }
+  return (
+    <>
+      <button type="button" className="primary" onClick={() => setUpload({ name: replaces?.name ?? '' })}>
+        <Upload size={15} aria-hidden /> Upload
+      </button>
+      {upload && (
+        <FormDialog
+          title={replaces ? `Replace the rows of ${replaces.name}` : 'Upload a dataset'}
+          submit="Upload"
+          onSubmit={() => send(upload)}
+          onClose={() => setUpload(undefined)}
+        >
+          <Labelled label="File" hint="CSV, TSV, JSON or JSON Lines, up to 100,000 rows.">
+            {(control) => (
+              <input
+                {...control}
+                type="file"
+                required
+                accept=".csv,.tsv,.json,.jsonl,.ndjson,.txt"
+                onChange={({ target: { files } }) =>
+                  setUpload({
+                    file: files?.[0],
+                    name: upload.name || (files?.[0]?.name.replace(/\.\w+$/, '').replace(/\s+/g, '-') ?? ''),
+                  })
+                }
+              />
+            )}
+          </Labelled>
+          {!replaces && <NameField value={upload.name} onChange={(name) => setUpload({ ...upload, name })} />}
+        </FormDialog>
+      )}
+      {warnings && (
+        <FormDialog
+          title="Uploaded, with notes"
+          submit="See the rows"
+          onSubmit={async () => navigate(warnings.path)}
+          onClose={() => setWarnings(undefined)}
+        >
+          <p className="alert warn">{warnings.messages.join('\n')}</p>
+        </FormDialog>
+      )}
+    </>
+  )
+}

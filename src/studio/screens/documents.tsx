@@ -1,0 +1,84 @@
+import { Copy, Plus } from 'lucide-react'
+import { type ReactNode, useState } from 'react'
+import { Link, useLocation } from 'wouter'
+import { omit } from '../../core/values.ts'
+import { ApiError, pathOf } from '../api/client.ts'
+import { loadVersion } from '../editor/toolbar.tsx'
+import { hasDraft, startDraft } from '../editor/use-draft.ts'
+import { FormDialog } from '../ui/dialog.tsx'
+import { IconButton } from '../ui/icon-button.tsx'
+import { Listing } from '../ui/listing.tsx'
+import { NameField } from '../ui/name-field.tsx'
+
+const ABOUT = {
+  pages: 'A page is a tree of blocks with a route. Make the first one.',
+  partials: 'A partial is a tree of blocks that many pages share, such as a header.',
+}
+
+export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNode {
+  const [fresh, setFresh] = useState<{ name: string; copyOf?: string }>()
+  const [, navigate] = useLocation()
+  const one = kind.slice(0, -1)
+
+  /** Opens the editor on a draft. Nothing is live until it is published from there. */
+  async function create({ name, copyOf }: { name: string; copyOf?: string }): Promise<void> {
+    const path = pathOf(kind, name)
+    if ((await loadVersion(path)).revision > 0) throw new ApiError(409, `There is already a ${one} named ${name}`)
+    const source = copyOf
+      ? (await loadVersion(pathOf(kind, copyOf))).document
+      : { ...(kind === 'pages' && { title: name }), blocks: [] }
+    // A copy needs a route of its own, with the params that its blocks may read.
+    const params = String(source.route ?? '').match(/\/:[^/]+/g)
+    if (!hasDraft(path))
+      startDraft(path, params ? { ...source, route: `/${name}${params.join('')}` } : omit(source, ['route']))
+    navigate(path)
+  }
+
+  return (
+    <Listing
+      kind={kind}
+      about={ABOUT[kind]}
+      columns={kind === 'pages' ? ['Name', 'Route'] : ['Name']}
+      actions={
+        <button type="button" className="primary" onClick={() => setFresh({ name: '' })}>
+          <Plus size={15} aria-hidden /> New {one}
+        </button>
+      }
+      cells={({ name, route }) => (
+        <>
+          <td>
+            <Link href={pathOf(kind, name)}>{name}</Link>{' '}
+            {hasDraft(pathOf(kind, name)) && <span className="badge cancelled">draft</span>}
+          </td>
+          {route && (
+            <td>
+              <code>{route}</code>
+            </td>
+          )}
+        </>
+      )}
+      tools={({ name }) => (
+        <IconButton
+          icon={Copy}
+          label={`Duplicate ${name}`}
+          onClick={() => setFresh({ name: `${name}-copy`, copyOf: name })}
+        />
+      )}
+    >
+      {fresh && (
+        <FormDialog
+          title={fresh.copyOf ? `Duplicate ${fresh.copyOf}` : `New ${one}`}
+          submit="Create"
+          onSubmit={() => create(fresh)}
+          onClose={() => setFresh(undefined)}
+        >
+          <NameField
+            value={fresh.name}
+            hint={kind === 'pages' ? `It will be at /${fresh.name || 'name'} once you publish it.` : undefined}
+            onChange={(name) => setFresh({ ...fresh, name })}
+          />
+        </FormDialog>
+      )}
+    </Listing>
+  )
+}

@@ -1,0 +1,162 @@
+import { Cron } from 'croner'
+import cronstrue from 'cronstrue'
+import { Plus } from 'lucide-react'
+import { type ReactNode, useState } from 'react'
+import { Link } from 'wouter'
+import { type Properties, textAt } from '../../core/values.ts'
+import { call, pathOf } from '../api/client.ts'
+import { useApi, useListing } from '../api/hooks.ts'
+import type { Listed, Run } from '../api/types.ts'
+import { Choice, Issues, Labelled } from '../forms/inputs.tsx'
+import { RunFields } from '../forms/run-form.tsx'
+import { withKey } from '../forms/schema.ts'
+import { FormDialog } from '../ui/dialog.tsx'
+import { Status } from '../ui/feedback.tsx'
+import { relativeTime } from '../ui/format.ts'
+import { Listing } from '../ui/listing.tsx'
+import { NameField } from '../ui/name-field.tsx'
+
+interface Edit {
+  name: string
+  revision: number
+  schedule: Properties
+}
+
+const FLAGS = {
+  incremental: 'Only ask the model about rows that have changed',
+  immediate: 'Also run once straight away',
+}
+
+export function SchedulesScreen(): ReactNode {
+  const [edit, setEdit] = useState<Edit>()
+  const fresh = {
+    name: '',
+    revision: 0,
+    schedule: { cron: '0 6 * * *', timezone: Intl.DateTimeFormat().resolvedOptions().timeZone },
+  }
+  return (
+    <Listing
+      kind="schedules"
+      about="A schedule runs a flow at set times, and publishes its output as a dataset."
+      columns={['Name', 'When', 'Next', 'Last result']}
+      actions={
+        <button type="button" className="primary" onClick={() => setEdit(fresh)}>
+          <Plus size={15} aria-hidden /> New schedule
+        </button>
+      }
+      cells={(item) => <ScheduleCells {...item} onEdit={setEdit} />}
+    >
+      {edit && <ScheduleDialog edit={edit} onChange={setEdit} />}
+    </Listing>
+  )
+}
+
+function ScheduleCells({ name, revision, onEdit }: Listed & { onEdit(edit: Edit): void }): ReactNode {
+  const schedule = useApi<Properties>(`${pathOf('schedules', name)}?revision=${revision}`).data
+  const [last] =
+    useApi<{ items: Run[] }>(`/runs?limit=1&schedule=${encodeURIComponent(name)}`, { refreshInterval: 10_000 }).data
+      ?.items ?? []
+  const times = schedule && describeTimes(schedule)
+  return (
+    <>
+      <td>
+        <button type="button" className="link" onClick={() => schedule && onEdit({ name, revision, schedule })}>
+          {name}
+        </button>
+      </td>
+      <td>{times?.words}</td>
+      <td>{times?.next[0] && relativeTime(times.next[0])}</td>
+      <td>
+        {last ? (
+          <Link href={`/runs/${last.id}`}>
+            <Status status={last.status} /> {relativeTime(last.created_at)}
+          </Link>
+        ) : (
+          <span className="muted">Not run yet</span>
+        )}
+      </td>
+    </>
+  )
+}
+
+function ScheduleDialog({ edit, onChange }: { edit: Edit; onChange(edit: Edit | undefined): void }): ReactNode {
+  const { name, revision, schedule } = edit
+  const flows = useListing('flows').data?.map((flow) => flow.name) ?? []
+  const set = (key: string) => (value: unknown) => onChange({ ...edit, schedule: withKey(schedule, key, value) })
+  const times = describeTimes(schedule)
+  const spoken = (date: Date): string =>
+    date.toLocaleString('en-GB', {
+      weekday: 'long',
+      day: 'numeric',
+      month: 'long',
+      hour: '2-digit',
+      minute: '2-digit',
+      timeZone: textAt(schedule, 'timezone') ?? 'UTC',
+    })
+  return (
+    <FormDialog
+      title={revision > 0 ? `Edit ${name}` : 'New schedule'}
+      submit="Save"
+      onSubmit={() => call('PUT', pathOf('schedules', name), { body: schedule, basedOn: revision })}
+      onClose={() => onChange(undefined)}
+    >
+      {({ error }) => (
+        <Issues value={error?.issues ?? []}>
+          {revision === 0 && <NameField value={name} onChange={(next) => onChange({ ...edit, name: next })} />}
+          <div className="row">
+            <Labelled label="Cron" path="cron" hint="Minute, hour, day, month, weekday">
+              {(control) => (
+                <input
+                  {...control}
+                  required
+                  value={textAt(schedule, 'cron')}
+                  onChange={({ target }) => set('cron')(target.value)}
+                />
+              )}
+            </Labelled>
+            <Labelled label="Time zone" path="timezone">
+              {(control) => (
+                <Choice
+                  {...control}
+                  options={Intl.supportedValuesOf('timeZone')}
+                  none="UTC"
+                  value={schedule.timezone}
+                  onChange={set('timezone')}
+                />
+              )}
+            </Labelled>
+          </div>
+          <p className={times ? 'alert' : 'alert warn'} role="status">
+            {times
+              ? [`${times.words}. Next:`, ...times.next.map(spoken)].join('\n')
+              : 'That is not five cron fields yet.'}
+          </p>
+          <Labelled label="Flow" path="flow">
+            {(control) => <Choice {...control} options={flows} value={schedule.flow} onChange={set('flow')} />}
+          </Labelled>
+          <RunFields value={schedule} onChange={(next) => onChange({ ...edit, schedule: next })} />
+          {Object.entries(FLAGS).map(([key, words]) => (
+            <label key={key} className="check">
+              <input
+                type="checkbox"
+                checked={schedule[key] === true}
+                onChange={({ target }) => set(key)(target.checked || undefined)}
+              />{' '}
+              {words}
+            </label>
+          ))}
+        </Issues>
+      )}
+    </FormDialog>
+  )
+}
+
+function describeTimes(schedule: Properties): { words: string; next: Date[] } | undefined {
+  const [cron = '', timezone = 'UTC'] = [textAt(schedule, 'cron'), textAt(schedule, 'timezone')]
+  try {
+    const next = new Cron(cron, { timezone, mode: '5-part' }).nextRuns(3)
+    return { words: `${cronstrue.toString(cron, { use24HourTimeFormat: true, verbose: true })} (${timezone})`, next }
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,73 @@
+import { X } from 'lucide-react'
+import { type ReactNode, useId } from 'react'
+import { type Action, useAction } from '../api/hooks.ts'
+import { Alert } from './feedback.tsx'
+import { IconButton } from './icon-button.tsx'
+
+interface DialogProps {
+  title: string
+  /** Without it, the dialog cannot be dismissed. */
+  onClose?(): void
+  wide?: boolean
+  children: ReactNode
+}
+
+/** A native modal dialog, which traps the focus and gives it back. */
+export function Dialog({ title, onClose, wide, children }: DialogProps): ReactNode {
+  const id = useId()
+  return (
+    <dialog
+      ref={show}
+      className={wide ? 'wide' : undefined}
+      aria-labelledby={id}
+      onCancel={(event) => (onClose ? onClose() : event.preventDefault())}
+    >
+      <header>
+        <h2 id={id}>{title}</h2>
+        {onClose && <IconButton icon={X} label="Close" onClick={onClose} />}
+      </header>
+      {children}
+    </dialog>
+  )
+}
+
+function show(dialog: HTMLDialogElement): () => void {
+  dialog.showModal()
+  dialog.querySelector<HTMLElement>('input, select, textarea')?.focus()
+  return () => dialog.close()
+}
+
+interface FormDialogProps extends Omit<DialogProps, 'children'> {
+  submit: string
+  dangerous?: boolean
+  onSubmit(): Promise<unknown>
+  children: ReactNode | ((action: Action) => ReactNode)
+}
+
+/** A dialog that closes once its action has succeeded, and stays with the reason if it has not. */
+export function FormDialog({ submit, dangerous, onSubmit, children, ...dialog }: FormDialogProps): ReactNode {
+  const action = useAction()
+  return (
+    <Dialog {...dialog}>
+      <form
+        onSubmit={(event) => {
+          event.preventDefault()
+          action.run(() => onSubmit().then(dialog.onClose))
+        }}
+      >
+        {typeof children === 'function' ? children(action) : children}
+        <Alert error={action.error} />
+        <footer>
+          {dialog.onClose && (
+            <button type="button" onClick={dialog.onClose}>
+              Cancel
+            </button>
+          )}
+          <button type="submit" className={dangerous ? 'danger' : 'primary'} disabled={action.busy}>
+            {submit}
+          </button>
+        </footer>
+      </form>
+    </Dialog>
+  )
+}

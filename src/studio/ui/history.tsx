@@ -1,0 +1,84 @@
+import { type ReactNode, useState } from 'react'
+import useSWR from 'swr'
+import { call, getAll, pathOf } from '../api/client.ts'
+import { useAction, useApi } from '../api/hooks.ts'
+import type { Kind, Revision } from '../api/types.ts'
+import { Dialog } from './dialog.tsx'
+import { Diff } from './diff.tsx'
+import { Alert, Await } from './feedback.tsx'
+import { relativeTime } from './format.ts'
+import { RowTable } from './layout.tsx'
+
+interface Props {
+  kind: Kind
+  name: string
+  onClose(): void
+  onRestored?(): Promise<void>
+}
+
+/** A document's revisions, what going back to one would change, and the way to do it. */
+export function History({ kind, name, onClose, onRestored }: Props): ReactNode {
+  const path = pathOf(kind, name)
+  const revisions = useSWR([path, 'revisions'], () => getAll<Revision>(`${path}/revisions`))
+  const [chosen, choose] = useState<number>()
+  const [live, previous] = revisions.data ?? []
+  const shown = chosen ?? previous?.revision ?? live?.revision
+  const sample = kind === 'datasets' ? '&limit=5' : ''
+  const old = useApi<Record<string, unknown>[]>(shown ? `${path}?revision=${shown}${sample}` : null)
+  const current = useApi<unknown>(live && !sample ? `${path}?revision=${live.revision}` : null)
+  const action = useAction()
+  const restore = async (): Promise<void> => {
+    await call('POST', `${path}/rollback`, { body: { revision: shown }, basedOn: live?.revision })
+    await onRestored?.()
+    onClose()
+  }
+  return (
+    <Dialog title={`History of ${name}`} onClose={onClose} wide>
+      <Await {...revisions}>
+        {(all) => (
+          <div className="history">
+            <ul>
+              {all.map(({ revision, origin, created_at }) => (
+                <li key={revision}>
+                  <button type="button" aria-pressed={revision === shown} onClick={() => choose(revision)}>
+                    <strong>
+                      Revision {revision} {revision === live?.revision && <span className="badge succeeded">live</span>}
+                    </strong>
+                    <span className="muted">
+                      {relativeTime(created_at)}, by {origin}
+                    </span>
+                  </button>
+                </li>
+              ))}
+            </ul>
+            <div>
+              <p className="muted">
+                {sample ? `The first rows of revision ${shown}` : `What rolling back to revision ${shown} would change`}
+              </p>
+              <Await {...old}>
+                {(document) =>
+                  sample ? (
+                    <RowTable columns={Object.keys(document[0] ?? {})} rows={document} />
+                  ) : (
+                    current.data !== undefined && <Diff before={current.data} after={document} />
+                  )
+                }
+              </Await>
+            </div>
+          </div>
+        )}
+      </Await>
+      <Alert error={action.error} />
+      <footer>
+        <button
+          type="button"
+          className="primary"
+          disabled={shown === live?.revision || action.busy}
+          onClick={() => action.run(restore)}
+        >
+          Roll back to revision {shown}
+        </button>
+      </footer>
+    </Dialog>
+  )
+}

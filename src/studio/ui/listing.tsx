@@ -1,0 +1,98 @@
+import { Trash2 } from 'lucide-react'
+import { type ReactNode, useState } from 'react'
+import { pathOf, request } from '../api/client.ts'
+import { useListing } from '../api/hooks.ts'
+import type { Kind, Listed } from '../api/types.ts'
+import { FormDialog } from './dialog.tsx'
+import { Await, Empty } from './feedback.tsx'
+import { formatNumber, relativeTime, toWords } from './format.ts'
+import { IconButton } from './icon-button.tsx'
+import { Screen, Table } from './layout.tsx'
+
+interface Props {
+  kind: Kind
+  /** What to say when there are none. */
+  about: string
+  actions?: ReactNode
+  /** The headings of the cells that `cells` gives, the name among them. */
+  columns: string[]
+  cells(item: Listed): ReactNode
+  tools?(item: Listed): ReactNode
+  children?: ReactNode
+}
+
+const MOST_SHOWN = 200
+
+/** The documents of one kind, with search and deletion. */
+export function Listing({ kind, about, actions, columns, cells, tools, children }: Props): ReactNode {
+  const listing = useListing(kind)
+  const [query, setQuery] = useState('')
+  const [doomed, setDoomed] = useState<Listed>()
+  const search = (
+    <input
+      type="search"
+      aria-label={`Search ${kind}`}
+      placeholder="Search"
+      value={query}
+      onChange={(event) => setQuery(event.target.value)}
+    />
+  )
+  return (
+    <Screen
+      title={toWords(kind)}
+      actions={
+        <>
+          {search}
+          {actions}
+        </>
+      }
+    >
+      <Await {...listing}>
+        {(all) => {
+          const found = all.filter(({ name, route }) =>
+            `${name} ${route ?? ''}`.toLowerCase().includes(query.toLowerCase()),
+          )
+          if (found.length === 0)
+            return (
+              <Empty title={query ? 'Nothing matches' : `No ${kind} yet`}>
+                {query ? 'Try a shorter search.' : about}
+              </Empty>
+            )
+          return (
+            <>
+              <Table label={kind} columns={[...columns, 'Changed', '']}>
+                {found.slice(0, MOST_SHOWN).map((item) => (
+                  <tr key={item.name}>
+                    {cells(item)}
+                    <td className="muted">
+                      {relativeTime(item.created_at)}, by {item.origin}
+                    </td>
+                    <td className="tools">
+                      {tools?.(item)}
+                      <IconButton icon={Trash2} label={`Delete ${item.name}`} onClick={() => setDoomed(item)} />
+                    </td>
+                  </tr>
+                ))}
+              </Table>
+              {found.length > MOST_SHOWN && (
+                <p className="muted">And {formatNumber(found.length - MOST_SHOWN)} more. Search to find them.</p>
+              )}
+            </>
+          )
+        }}
+      </Await>
+      {doomed && (
+        <FormDialog
+          title={`Delete ${doomed.name}?`}
+          submit="Delete"
+          dangerous
+          onClose={() => setDoomed(undefined)}
+          onSubmit={() => request('DELETE', pathOf(kind, doomed.name), { basedOn: doomed.revision })}
+        >
+          <p>It leaves the site at once. Its revisions are kept.</p>
+        </FormDialog>
+      )}
+      {children}
+    </Screen>
+  )
+}

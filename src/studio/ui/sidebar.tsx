@@ -1,0 +1,52 @@
+import { Activity, Blocks, CalendarClock, Database, FileText, LogOut, Puzzle, Workflow } from 'lucide-react'
+import type { ReactNode } from 'react'
+import { Link, useLocation } from 'wouter'
+import { useApi } from '../api/hooks.ts'
+import { signOut } from '../api/session.ts'
+import { formatNumber, toWords } from './format.ts'
+
+const SECTIONS = {
+  pages: FileText,
+  partials: Puzzle,
+  datasets: Database,
+  flows: Workflow,
+  schedules: CalendarClock,
+  runs: Activity,
+}
+
+export function Sidebar(): ReactNode {
+  const [location] = useLocation()
+  const usage = useApi<{ used: number; limit: number; model: string | null }>('/usage', {
+    refreshInterval: 30_000,
+  }).data
+  return (
+    <nav className="sidebar" aria-label="Studio">
+      <p className="brand">
+        <Blocks size={20} aria-hidden /> <span>edgeblocks</span>
+      </p>
+      {Object.entries(SECTIONS).map(([section, Icon]) => (
+        <Link
+          key={section}
+          href={`/${section}`}
+          title={toWords(section)}
+          aria-current={location.startsWith(`/${section}`) ? 'page' : undefined}
+        >
+          <Icon size={17} aria-hidden /> <span>{toWords(section)}</span>
+        </Link>
+      ))}
+      <div className="grow" />
+      {usage && (
+        <div className="usage">
+          <strong>Page tokens today</strong>
+          <progress aria-label="Page tokens today" value={usage.used} max={usage.limit || 1} />
+          {formatNumber(usage.used)} of {formatNumber(usage.limit)}
+          <br />
+          Model: {usage.model ?? 'none set'}
+        </div>
+      )}
+      <button type="button" title="Sign out" onClick={() => signOut('out')}>
+        <LogOut size={17} aria-hidden /> <span>Sign out</span>
+      </button>
+    </nav>
+  )
+}

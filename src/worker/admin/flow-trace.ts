@@ -1,0 +1,40 @@
+import * as v from 'valibot'
+import { messageOf } from '../../core/errors.ts'
+import { traceColumns } from '../../flow/run/trace.ts'
+import { declaredColumns, openStoredFlow } from '../../flow/stored-flow.ts'
+import { ManifestSchema } from '../../store/datasets/manifest.ts'
+import { siteStore } from '../../store/env.ts'
+import { findRevision } from './documents.ts'
+import { type Operation, readQuery } from './operation.ts'
+import { Problem } from './problem.ts'
+
+const TraceQuery = v.object({ input: v.optional(v.string()) })
+
+export const flowTraceOperation: Operation = {
+  method: 'get',
+  path: '/flows/:name/trace',
+  summary: 'Follow the columns through a flow: those of the dataset "input", or else those that it declares',
+  query: TraceQuery,
+  async handle(c) {
+    const flow = await openStoredFlow(JSON.parse((await findRevision(c, 'flows')).body))
+    const { input: name } = readQuery(c, TraceQuery)
+    const input = name ? await siteStore(c.env).get({ kind: 'datasets', name }) : undefined
+    if (name && !input) throw new Problem(404, `There is no dataset named "${name}"`)
+    const columns = input ? v.parse(ManifestSchema, JSON.parse(input.body)).columns : declaredColumns(flow)
+    const trace = traceColumns(flow.blocks, columns)
+    const blocks = trace.blocks.map(({ block, after, open }) => {
+      const failure = trace.failures.find((found) => found.block === block)
+      const { name: block_name, type: block_class, calls = null, inputs } = block
+      return {
+        block_name,
+        block_class,
+        calls,
+        inputs,
+        columns: after,
+        open,
+        fault: failure ? messageOf(failure.cause) : null,
+      }
+    })
+    return c.json({ metadata: flow.metadata, parameters: flow.parameters, columns: columns ?? [], blocks })
+  },
+}
