@@ -22,12 +22,31 @@ test.each([
   ['blank rows', `\n${CLEAN.replace('\n00124', '\n,,\n\n00124')}\n`],
   ['a title', `Our teas\n${CLEAN}`],
   ['a padded title', `Our teas,,\n,,\n${CLEAN}`],
+  ['a title and semicolons', 'Our teas\nsku;name;price\n00123;Thé;12,5\n00124;a, b;9\n'],
+  ['a padded subtitle', `Report,,\nMade 2026,by Ann,\n\n${CLEAN}`],
+  ['a subtitle', `Report\nMade 2026,by Ann\n\n${CLEAN}`],
   ['spaces in headers', CLEAN.replace('sku,name,price', ' sku ,name\u00a0, price')],
   ['JSON', JSON.stringify(ROWS, null, 1)],
   ['JSON by column', '{"sku":["00123","00124"],"name":["Thé","a, b"],"price":[12.5,9]}'],
   ['JSON Lines', `\uFEFF${ROWS.map((row) => JSON.stringify(row)).join('\r\n\r\n')}`],
 ])('%s gives the same rows', async (_how, content) => {
   expect(await read(content)).toEqual({ columns: ['sku', 'name', 'price'], rows: ROWS })
+})
+
+test.each([
+  'title\nHome|Acme\nAbout|Acme\nShop|Acme',
+  'text\nWe came; we saw\nIt rains; take a coat\nPlain one\nOne; two',
+  'version\n1.10\n1.1\n2',
+])('%j is one column of text', async (content) => {
+  const [name, ...cells] = content.split('\n')
+  expect((await read(content)).rows).toEqual(cells.map((cell) => ({ [name]: cell })))
+})
+
+test('a title that is set apart may stand over any separator, and a blank line may follow the header', async () => {
+  expect((await read('Pages\n\npage|site\n\nHome|Acme\nShop|Acme')).rows).toEqual([
+    { page: 'Home', site: 'Acme' },
+    { page: 'Shop', site: 'Acme' },
+  ])
 })
 
 test('a column is numeric only if nothing is lost, and columns keep their order', async () => {
@@ -45,6 +64,8 @@ test('a column is numeric only if nothing is lost, and columns keep their order'
 test.each([
   ['question\nHi, there\nWhat, me?\n', 'Line 2: 2 cells, but the header has 1'],
   ['a,b\n"x\ny",1\n"open,2\n', 'Line 4: a quote is not closed'],
+  ['Report,,\nMade 2026,by Ann,\na,b,c\n1,2,3', 'Line 2: either this or line 3 could be the header'],
+  ['Report,\nMade 2026,by Ann\n\na,b\n1,2', 'Line 2: either this or line 4 could be the header'],
   ['a,a\n1,2\n', 'two columns are named "a"'],
   ['a;b\n1,5;1.234\n', 'decimal point or a thousands separator'],
   ['{"a":1}\n{"a":\n', 'Line 2: invalid JSON'],

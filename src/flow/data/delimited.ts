@@ -1,11 +1,10 @@
 import Papa from 'papaparse'
 import { ValidationError } from '../../core/errors.ts'
 import { enforce, type LimitName } from '../../core/limits.ts'
-import { faultAt, type GridRow, tableInGrid } from './grid.ts'
+import { faultAt, type GridRow, headsNumbers, SAMPLE_ROWS, tableInGrid } from './grid.ts'
 import type { Table } from './table.ts'
 
 const DELIMITERS = [',', ';', '\t', '|']
-const SAMPLE_ROWS = 50
 const PLAIN_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?$/
 // A double holds any decimal of this many digits.
 const SAFE_DIGITS = 15
@@ -22,7 +21,7 @@ export function readDelimited(
   const unix = source.replace(/\r\n?/g, '\n').replace(/\cZ\s*$/, '')
   const stated = /^sep=(.)\n/i.exec(unix)
   const text = stated ? unix.slice(stated[0].length - 1) : unix
-  const delimiter = stated?.[1] ?? findDelimiter(text, preferred)
+  const delimiter = stated?.[1] ?? findDelimiter(text, preferred, warn)
   const grid: GridRow[] = []
   let line = 1
   Papa.parse<string[]>(text, {
@@ -60,18 +59,35 @@ export function writeDelimited(rows: unknown[][], delimiter: string): string {
 }
 
 /** The separator that gives the most rows of one width above 1. Decimal commas lose, because the header has none. */
-function findDelimiter(text: string, preferred: string): string {
+function findDelimiter(text: string, preferred: string, warn: (message: string) => void): string {
+  const sample = text.slice(0, 1 << 18).replace(/^\n+/, '')
   const scored = [preferred, ...DELIMITERS].map((delimiter) => {
-    const { data } = Papa.parse<string[]>(text.slice(0, 1 << 18), {
-      delimiter,
-      preview: SAMPLE_ROWS,
-      skipEmptyLines: true,
-    })
+    const lines = Papa.parse<string[]>(sample, { delimiter, preview: SAMPLE_ROWS }).data
+    const data = lines.filter((cells) => !isBlank(cells))
     const widths = data.map(({ length }) => length).filter((width) => width > 1)
     const agreeing = Math.max(0, ...widths.map((width) => widths.filter((other) => other === width).length))
-    return { delimiter, score: agreeing * 2 > data.length || delimiter === preferred ? agreeing : 0 }
+    const score = agreeing * 2 > data.length || delimiter === preferred ? agreeing : 0
+    return { delimiter, score, isUsable: delimiter === preferred || hasHeader(lines) }
   })
-  return scored.reduce((best, next) => (next.score > best.score ? next : best)).delimiter
+  const best = scored.reduce((most, next) => (next.isUsable && next.score > most.score ? next : most))
+  const rival = scored.find(({ score }) => score > best.score)
+  if (rival) {
+    warn(
+      `${JSON.stringify(rival.delimiter)} is not taken for the separator, because the first line has none. If that line is a title, put a blank line under it`,
+    )
+  }
+  return best.delimiter
+}
+
+/** A first line without the separator heads a single column, unless something shows that it is a title. */
+function hasHeader(lines: string[][]): boolean {
+  const start = lines.findIndex(({ length }) => length > 1)
+  const above = lines[start - 1]
+  return !above || isBlank(above) || headsNumbers(lines.slice(start))
+}
+
+function isBlank(cells: string[]): boolean {
+  return cells.length === 1 && cells[0]?.trim() === ''
 }
 
 /** A column is numeric only if every filled cell is a plain number that loses nothing. */
@@ -91,6 +107,11 @@ function convertNumbers({ columns, rows }: Table, delimiter: string, warn: (mess
     if (others.length > 0 && others.length * 2 < cells.length)
       warn(`The column "${column}" stays text, because of "${others[0]?.slice(0, 40)}"`)
     if (others.length > 0) continue
+    const twins = findTwins(cells)
+    if (twins) {
+      warn(`The column "${column}" stays text, because "${twins[0]}" and "${twins[1]}" would be the same number`)
+      continue
+    }
     const doubtful = commaColumns.length > 0 && cells.find((cell) => /\.\d{3}$/.test(cell))
     if (doubtful) {
       throw new ValidationError(
@@ -99,9 +120,24 @@ function convertNumbers({ columns, rows }: Table, delimiter: string, warn: (mess
     }
     for (const row of rows) {
       const cell = String(row[column] ?? '').trim()
-      row[column] = cell === '' ? null : Number(cell.replace(',', '.'))
+      row[column] = cell === '' ? null : toNumber(cell)
     }
   }
+}
+
+/** Two cells that differ only as text, as the versions 1.1 and 1.10 do. */
+function findTwins(cells: string[]): [string, string] | undefined {
+  const spellings = new Map<number, string>()
+  for (const cell of cells) {
+    const earlier = spellings.get(toNumber(cell)) ?? cell
+    if (earlier !== cell) return [earlier, cell]
+    spellings.set(toNumber(cell), cell)
+  }
+  return undefined
+}
+
+function toNumber(cell: string): number {
+  return Number(cell.replace(',', '.'))
 }
 
 function isPlain(cell: string): boolean {

@@ -7,6 +7,8 @@ export interface GridRow {
   cells: unknown[]
 }
 
+/** How many rows are looked at to tell a file's layout. */
+export const SAMPLE_ROWS = 50
 const MOST_TITLE_ROWS = 10
 
 export function faultAt(line: number, message: string): ValidationError {
@@ -50,16 +52,48 @@ export function tableInGrid(grid: GridRow[], warn: (message: string) => void): T
 
 /** A title fills only the first cell of its row, above a table that is wider. */
 function headerIndex(rows: GridRow[]): number {
-  const isTitle = ({ cells }: GridRow): boolean => !cells.slice(1).some(isFilled)
-  const index = rows.slice(0, MOST_TITLE_ROWS).findIndex((row) => !isTitle(row))
+  const index = rows.slice(0, MOST_TITLE_ROWS).findIndex((row) => widthOf(row) > 1)
   const [above, header, first] = rows.slice(Math.max(index - 1, 0))
   if (index < 1 || !above || !header) return 0
+  const later = headerPastSubtitles(rows.slice(index, MOST_TITLE_ROWS + SAMPLE_ROWS), header)
+  if (later > 0) return index + later
   // Otherwise it is as likely a single column whose values hold commas, which is then reported as such.
   const isSetApart = above.cells.length > 1 || header.line > above.line + 1
-  const looksLikeHeader =
-    header.cells.every((cell) => /^(\p{L}|_)[^.?!]*$/u.test(String(cell))) &&
-    first?.cells.length === header.cells.length
-  return isSetApart || looksLikeHeader ? index : 0
+  return isSetApart || (header.cells.every(isName) && first?.cells.length === header.cells.length) ? index : 0
+}
+
+/**
+ * Under a title, the first row of several cells may be a subtitle. Gives the place of the real header, or 0.
+ * @throws ValidationError if either of two rows could be the header.
+ */
+function headerPastSubtitles(rows: GridRow[], top: GridRow): number {
+  const widest = Math.max(...rows.map(widthOf))
+  const isAfterGap = (at: number): boolean => at > 0 && (rows[at]?.line ?? 0) > (rows[at - 1]?.line ?? 0) + 1
+  const isNarrow = widthOf(top) < widest
+  const index = isNarrow ? rows.findIndex((row) => widthOf(row) === widest) : 1
+  const rival = rows[index]
+  if (!rival?.cells.slice(0, widest).every(isName)) return 0
+  if (isNarrow && isAfterGap(index)) return index
+  if ((isNarrow || isAfterGap(index)) && headsNumbers(rows.slice(index).map(({ cells }) => cells)))
+    throw faultAt(top.line, `either this or line ${rival.line} could be the header. Remove the lines above the header`)
+  return 0
+}
+
+/** Whether the first row is one of names, and one of them stands over nothing but numbers. Data seldom does that. */
+export function headsNumbers([header = [], ...body]: unknown[][]): boolean {
+  const isNumeric = (index: number): boolean => {
+    const cells = body.map((row) => row[index]).filter(isFilled)
+    return cells.length > 0 && cells.every((cell) => /^\s*-?\d[\d.,]*\s*$/.test(String(cell)))
+  }
+  return header.filter(isFilled).every(isName) && header.some((cell, index) => isFilled(cell) && isNumeric(index))
+}
+
+function widthOf({ cells }: GridRow): number {
+  return cells.findLastIndex(isFilled) + 1
+}
+
+function isName(cell: unknown): boolean {
+  return /^(\p{L}|_)[^.?!]*$/u.test(String(cell ?? ''))
 }
 
 function isFilled(cell: unknown): boolean {
