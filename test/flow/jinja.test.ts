@@ -32,6 +32,12 @@ test.each([
     '{{ l | join("-") | replace("-", "+", 1) }} {{ l | first }}{{ l | last }}{{ s | length }} {{ range(1, 3) | list }}',
     '3+1-2 328 [1, 2]',
   ],
+  ['{% set größe = {"é": n} %}{% for 名前 in ["茶"] %}é1 {{ 名前 }}{{ größe.é }}{% endfor %}', 'é1 茶7'],
+  ['{% for i in l %}{{ loop.previtem }}<{{ loop.revindex0 }}>{{ loop.nextitem }} {% endfor %}', '<2>1 3<1>2 1<0> '],
+  [
+    '{{ n == 7 == 7 }} {{ (n == 7) == 7 }} {{ (9 < n) < 5 }} {{ 1 < 2 in l }} {{ n not in l == l }} {{ n not in l }}',
+    'True False True True True True',
+  ],
   ['{"a": {"b": {{ n }}}}', '{"a": {"b": 7}}'],
 ])('%j', async (source, expected) => {
   expect(await render(source)).toBe(expected)
@@ -56,9 +62,12 @@ test.each([
   await expect(compileJinja(source)).rejects.toThrow(SyntaxError)
 })
 
-test.each(['{{ "x" * 10 ** 9 }}', '{% for a in range(9999) %}{% for b in range(9999) %}{% endfor %}{% endfor %}'])(
-  '%s hits a limit',
-  async (source) => {
-    await expect(render(source)).rejects.toThrow('Over the limit')
-  },
-)
+test.each([
+  '{{ "x" * 10 ** 9 }}',
+  '{% for a in range(10 ** 12) %}{% endfor %}',
+  '{{ l * 10 ** 12 }}',
+  '{% for a in range(9999) %}{{ "x" * 10 ** 6 }}{% endfor %}',
+  '{% for a in range(9999) %}{% for b in range(9999) %}{% endfor %}{% endfor %}',
+])('%s hits a limit', async (source) => {
+  await expect(render(source)).rejects.toThrow('Over the limit')
+})

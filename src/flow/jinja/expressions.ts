@@ -86,8 +86,11 @@ function binary(
   if (operator.value === 'and') return choosing(a, b, a)
   if (operator.value === 'or') return choosing(a, a, b)
   const apply = lookUp({ ...OPERATORS, ...COMPARISONS }, operator.value, 'operator')
-  // Python chains orderings: `a < b < c` means `a < b and b < c`.
-  const isChain = /^[<>]/.test(operator.value) && left.type === 'BinaryExpression' && /^[<>]/.test(left.operator.value)
+  // Python chains comparisons: `a < b == c` means `a < b and b == c`, unless parentheses set the first apart.
+  const isChain =
+    left.type === 'BinaryExpression' &&
+    left.operator.depth === operator.depth &&
+    [operator, left.operator].every(({ value }) => Object.hasOwn(COMPARISONS, value))
   return isChain ? choosing(a, applying([compile(left.right), b], apply), a) : applying([a, b], apply)
 }
 

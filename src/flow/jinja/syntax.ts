@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { readTokens } from './tokens.ts'
 
 /** The part of `@huggingface/jinja`'s syntax tree that prompts may use. */
 export type Node =
@@ -13,7 +14,7 @@ export type Node =
   | { type: 'SliceExpression'; start?: Node; stop?: Node; step?: Node }
   | { type: 'CallExpression'; callee: Node; args: Node[] }
   | { type: 'KeywordArgumentExpression'; key: { value: string }; value: Node }
-  | { type: 'BinaryExpression'; operator: { value: string }; left: Node; right: Node }
+  | { type: 'BinaryExpression'; operator: { value: string; depth: number }; left: Node; right: Node }
   | { type: 'UnaryExpression'; operator: { value: string }; argument: Node }
   | { type: 'FilterExpression'; operand: Node; filter: Node }
   | { type: 'TestExpression'; operand: Node; negate: boolean; test: { value: string } }
@@ -28,7 +29,7 @@ const RAW = /\{#.*?#\}|\{%(-?)\s*raw\s*(-?)%\}(.*?)\{%(-?)\s*endraw\s*(-?)%\}/gs
 export async function parseJinja(source: string): Promise<Node[]> {
   const { parse, tokenize } = await import('@huggingface/jinja')
   try {
-    return v.parse(Nodes, parse(tokenize(withoutRaw(source.replace(/\r\n?/g, '\n')))).body)
+    return v.parse(Nodes, parse(readTokens(withoutRaw(source.replace(/\r\n?/g, '\n')), tokenize)).body)
   } catch (error) {
     // That is how the parser reports running out of tokens.
     throw error instanceof TypeError ? new SyntaxError('A tag or block is not closed') : error
