@@ -1,15 +1,15 @@
-import { messageOf } from '../core/errors.ts'
 import { redact } from '../core/redact.ts'
 import { SECOND, withTimeout } from '../core/time.ts'
 import { numberAt, omit, type Properties } from '../core/values.ts'
 import { echo, isEcho } from './echo.ts'
 import { type Endpoint, resolveEndpoint, type Target } from './endpoint.ts'
 import { addUsage, type Completion, estimateTokens, type Message } from './messages.ts'
+import { describeNetworkError } from './network-error.ts'
 import { anthropic } from './protocols/anthropic.ts'
 import { gemini } from './protocols/gemini.ts'
 import { openai } from './protocols/openai.ts'
-import type { Wire } from './protocols/protocol.ts'
-import { ProviderError } from './provider-error.ts'
+import type { Listener, Wire } from './protocols/protocol.ts'
+import { NoResponseError, ProviderError } from './provider-error.ts'
 import { findProvider } from './providers.ts'
 import { readResponse } from './read-response.ts'
 import { backoff, retry } from './retry.ts'
@@ -38,10 +38,15 @@ export interface ChatOptions {
   stream?: boolean
   /** Called for each request that is sent, retries included. */
   onRequest?: () => void
+  /** Takes all that the model writes, and so all that is billed: reasoning, tool calls and every choice. */
+  onOutput?: (text: string) => void
+  /** Called with each failure that another attempt follows. */
+  onRetry?: (error: ProviderError) => void
 }
 
 const PROTOCOLS = { openai, anthropic, gemini }
 const MOST_CONTINUATIONS = 16
+const LONGEST_MESSAGE = 500
 
 /**
  * Asks a model.
@@ -70,7 +75,7 @@ export function joinCompletions(completions: Completion[]): Completion {
 
 async function complete(
   request: ChatRequest,
-  { env = {}, signal, onText, stream, onRequest }: ChatOptions,
+  { env = {}, signal, onText, stream, onRequest, onOutput, onRetry }: ChatOptions,
 ): Promise<Completion> {
   const { model, messages, timeout = 120, retries = 2, deadline = (timeout + 60) * (retries + 1) } = request
   if (isEcho(model)) return echo(messages, onText, signal)
@@ -85,14 +90,19 @@ async function complete(
     new ProviderError('temporary', `The provider did not finish within ${seconds} s`)
   const end = Date.now() + deadline * SECOND
   let shown = false
-  const show = (text: string): void => {
-    shown ||= Boolean(onText)
-    onText?.(text)
+  const show: Listener = (text, isAnswer) => {
+    if (!text) return
+    onOutput?.(text)
+    if (!isAnswer || !onText) return
+    shown = true
+    onText(text)
   }
   const delay = (error: unknown, attempt: number): number | undefined => {
     if (shown || !(error instanceof ProviderError) || error.kind !== 'temporary') return undefined
     const wait = error.retryAfter === undefined ? backoff(attempt) : error.retryAfter * (1 + Math.random() / 10)
-    return Date.now() + wait < end ? wait : undefined
+    if (Date.now() + wait >= end) return undefined
+    onRetry?.(error)
+    return wait
   }
   return withTimeout(deadline * SECOND, late(deadline), signal, (overall) =>
     retry(() => withTimeout(timeout * SECOND, late(timeout), overall, (one) => send(endpoint, wire, show, one)), {
@@ -129,38 +139,48 @@ function write(
 async function send(
   endpoint: Endpoint,
   { path, headers = {}, body }: Wire,
-  onText: (text: string) => void,
+  listener: Listener,
   signal: AbortSignal,
 ): Promise<Completion> {
-  const reader = PROTOCOLS[endpoint.provider.protocol].reader(onText)
+  let written = ''
+  let hasResponded = false
+  const reader = PROTOCOLS[endpoint.provider.protocol].reader((text, isAnswer) => {
+    written += text
+    listener(text, isAnswer)
+  })
   try {
     let more: Properties | undefined = {}
     for (let round = 0; more && round <= MOST_CONTINUATIONS; round++) {
-      await readResponse(await endpoint.post(path, headers, { ...body, ...more }, signal), reader)
+      const response = await endpoint.post(path, headers, { ...body, ...more }, signal)
+      hasResponded = true
+      await readResponse(response, reader, numberAt(body, 'n'))
       more = reader.continuation?.()
     }
   } catch (error) {
     signal.throwIfAborted()
-    throw withoutKey(error, endpoint.key)
+    throw explain(error, endpoint, hasResponded)
   }
   const choices = reader.choices()
   if (!choices) throw new ProviderError('temporary', 'The answer stopped before it was finished')
-  const estimated = (): Completion['usage'] => ({
-    input_tokens: estimateTokens(JSON.stringify(body)),
-    output_tokens: estimateTokens(
-      choices.map(({ message }) => `${message.content ?? ''}${message.reasoning_content ?? ''}`).join(''),
-    ),
-  })
-  return { choices, usage: reader.usage ?? estimated() }
+  return {
+    choices,
+    usage: reader.usage ?? {
+      input_tokens: estimateTokens(JSON.stringify(body)),
+      output_tokens: estimateTokens(written),
+    },
+  }
 }
 
-/** Providers quote a key that they refuse. */
-function withoutKey(error: unknown, key = ''): ProviderError {
-  if (error instanceof ProviderError)
-    return new ProviderError(error.kind, redact(error.message, [key]), error.status, error.retryAfter)
-  const cause = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : ''
-  return new ProviderError(
-    'temporary',
-    redact(`The connection to the provider failed: ${messageOf(error)}${cause}`, [key]),
-  )
+function explain(error: unknown, { key = '', withheld }: Endpoint, hasResponded: boolean): ProviderError {
+  // Providers quote a key that they refuse. It is hidden before the cut, which could leave half of it.
+  const safe = (message: string): string => redact(message, [key]).slice(0, LONGEST_MESSAGE)
+  if (!(error instanceof ProviderError)) {
+    const message = safe(`The connection to the provider failed: ${describeNetworkError(error)}`)
+    return hasResponded ? new ProviderError('temporary', message) : new NoResponseError(message)
+  }
+  const advice =
+    withheld && (error.status === 401 || error.status === 403)
+      ? `. ${withheld} was not sent, because api_base comes from the flow. If you trust that address, give it with --api-base, setModelConfig or EDGEBLOCKS_API_BASE instead`
+      : ''
+  return new ProviderError(error.kind, safe(error.message) + advice, error.status, error.retryAfter)
 }

@@ -1,4 +1,5 @@
 import { own, textAt } from '../core/values.ts'
+import { isEcho } from './echo.ts'
 import { ProviderError } from './provider-error.ts'
 import { baseSetting, findProvider, type Provider } from './providers.ts'
 
@@ -20,13 +21,18 @@ export interface Endpoint {
   isOwnServer: boolean
   /** What must not appear in an error. */
   key: string | undefined
+  /** The setting whose key is not sent, because the operator did not give the address. */
+  withheld?: string
   post(path: string, headers: Record<string, string>, body: object, signal: AbortSignal): Promise<Response>
 }
 
 export function resolveEndpoint(target: Target, env: object): Endpoint {
   const { prefix, name, provider } = findProvider(target.model)
   const setting = (variable: string): string | undefined => textAt(env, variable)?.trim() || undefined
-  const configured = setting(baseSetting(prefix)) ?? setting('EDGEBLOCKS_API_BASE')
+  const defaultModel = setting('EDGEBLOCKS_MODEL')
+  // The default model's server must not get the calls, or the keys, of other providers.
+  const sharesBase = !defaultModel || isEcho(defaultModel) || defaultModel.startsWith(`${prefix}/`)
+  const configured = setting(baseSetting(prefix)) ?? (sharesBase ? setting('EDGEBLOCKS_API_BASE') : undefined)
   const custom = target.apiBase ?? configured
   const binding = prefix === 'cloudflare' && !custom && workersAi(own(env, 'AI'), name)
   if (binding) return { provider, name, isOwnServer: true, key: undefined, post: binding }
@@ -34,7 +40,7 @@ export function resolveEndpoint(target: Target, env: object): Endpoint {
   const base =
     custom ??
     provider.base?.replace(/\{(\w+)\}/g, (_, variable: string) => setting(variable) ?? missing(variable, prefix))
-  if (!base) return missing(`${baseSetting(prefix)} or EDGEBLOCKS_API_BASE`, prefix)
+  if (!base) return missing(`${baseSetting(prefix)}${sharesBase ? ' or EDGEBLOCKS_API_BASE' : ''}`, prefix)
   if (!/^https?:$/.test(URL.parse(base)?.protocol ?? ''))
     throw new ProviderError('request', 'The API base is not an http or https URL')
   const mayUseSettings = !target.apiBase || target.trustBase
@@ -50,6 +56,7 @@ export function resolveEndpoint(target: Target, env: object): Endpoint {
     provider,
     name,
     key,
+    withheld: key ? undefined : provider.keys?.find(setting),
     isOwnServer: !custom || prefix !== 'openai',
     // A redirect would take the key along to wherever it points.
     post: (path, headers, body, signal) =>

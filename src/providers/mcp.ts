@@ -1,7 +1,9 @@
 import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/client'
-import { messageOf } from '../core/errors.ts'
+import { redact } from '../core/redact.ts'
 import { isRecord, type Properties, tryParseJson } from '../core/values.ts'
+import { credentialsOf, publicAddress } from './credentials.ts'
 import type { ToolCall } from './messages.ts'
+import { describeNetworkError } from './network-error.ts'
 
 /** A connection to an MCP server, with its tools as a model takes them. */
 export interface Toolbox {
@@ -17,11 +19,19 @@ export async function withToolbox<T>(
   signal: AbortSignal,
   work: (toolbox: Toolbox) => Promise<T>,
 ): Promise<T> {
+  const address = new URL(url)
+  const describe = (error: unknown): string => redact(describeNetworkError(error), credentialsOf(address, headers))
   const client = new Client({ name: 'edgeblocks', version: '1' }, { versionNegotiation: { mode: 'auto' } })
-  const transport = new StreamableHTTPClientTransport(new URL(url), { requestInit: { headers, redirect: 'manual' } })
+  const transport = new StreamableHTTPClientTransport(address, { requestInit: { headers, redirect: 'manual' } })
   try {
-    await client.connect(transport, { signal })
-    const { tools } = await client.listTools(undefined, { signal })
+    const { tools } = await client
+      .connect(transport, { signal })
+      .then(() => client.listTools(undefined, { signal }))
+      .catch((error: unknown) => {
+        signal.throwIfAborted()
+        // The client's error is not kept as the cause: it holds the server's answer, which may quote a header.
+        throw new Error(`The MCP server at ${publicAddress(address)} cannot be used: ${describe(error)}`)
+      })
     return await work({
       tools: tools.map(({ name, description = '', inputSchema }) => ({
         type: 'function',
@@ -35,7 +45,7 @@ export async function withToolbox<T>(
           )
         } catch (error) {
           signal.throwIfAborted()
-          return JSON.stringify({ error: messageOf(error) })
+          return JSON.stringify({ error: describe(error) })
         }
       },
     })

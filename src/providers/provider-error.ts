@@ -20,6 +20,13 @@ export class ProviderError extends Error {
   }
 }
 
+/** The connection failed before any response began. */
+export class NoResponseError extends ProviderError {
+  constructor(message: string) {
+    super('temporary', message)
+  }
+}
+
 const SPENT_CODES = new RegExp(
   '^(insufficient_quota|credit_balance_exhausted|billing_error|3036|' +
     '(organization|project)_(spend|usage)_limit_exceeded|(enforced|contract)_spend_limit_reached)$',
@@ -36,7 +43,7 @@ const STATUS_BY_TYPE = new Map([
   ['rate_limit_error', 429],
 ])
 
-/** Classifies a failed response, or an error that came inside a successful one. */
+/** Classifies a failed response, or an error inside a successful one. The message is whole, and may quote the key. */
 export function toProviderError(body: unknown, response?: Pick<Response, 'status' | 'headers'>): ProviderError {
   const top = Array.isArray(body) ? body[0] : body
   const error = own(top, 'error') ?? dig(top, ['errors', 0]) ?? top
@@ -44,9 +51,9 @@ export function toProviderError(body: unknown, response?: Pick<Response, 'status
   const status =
     response?.status ?? (code >= 400 && code < 600 ? code : STATUS_BY_TYPE.get(textAt(error, 'type') ?? ''))
   const said = own(error, 'message') ?? error
-  const detail = (typeof said === 'string' ? said : (JSON.stringify(said) ?? '')).replace(/\s+/g, ' ').slice(0, 500)
+  const detail = (typeof said === 'string' ? said : (JSON.stringify(said) ?? '')).replace(/\s+/g, ' ')
   const retryAfter = retryHint(error, response?.headers)
-  const kind = isSpent(error, status, detail, retryAfter)
+  const kind = isSpent(error, status, detail.slice(0, 500), retryAfter)
     ? 'quota'
     : isTemporary(status, response?.headers)
       ? 'temporary'

@@ -1,17 +1,21 @@
 import { createParser } from 'eventsource-parser'
 import { LIMITS, overLimit } from '../core/limits.ts'
+import { SECOND } from '../core/time.ts'
 import { own, tryParseJson } from '../core/values.ts'
 import type { Reader } from './protocols/protocol.ts'
 import { ProviderError, toProviderError } from './provider-error.ts'
 
 const TAIL_LENGTH = 8192
+// How long a whole answer waits for its usage and terminator. Some servers send neither, and stay connected.
+const LINGER = SECOND
 
 /**
  * Feeds a response to a reader. Its content type decides whether it is a stream, since some servers ignore the asking.
  * @throws ProviderError for a failed status, and for an error anywhere inside a successful one.
  */
-export async function readResponse(response: Response, reader: Reader): Promise<void> {
-  if (response.ok && response.headers.get('content-type')?.includes('event-stream')) return readEvents(response, reader)
+export async function readResponse(response: Response, reader: Reader, choices = 1): Promise<void> {
+  if (response.ok && response.headers.get('content-type')?.includes('event-stream'))
+    return readEvents(response, reader, choices)
   let text = ''
   for await (const piece of decode(response)) text += piece
   const body = tryParseJson(text)
@@ -21,9 +25,11 @@ export async function readResponse(response: Response, reader: Reader): Promise<
   reader.terminate?.()
 }
 
-async function readEvents(response: Response, reader: Reader): Promise<void> {
+async function readEvents(response: Response, reader: Reader, choices: number): Promise<void> {
   let tail = ''
   let ended = false
+  let lingering: ReturnType<typeof setTimeout> | undefined
+  const enough = new AbortController()
   const parser = createParser({
     onEvent({ event, data }) {
       const parsed = tryParseJson(data)
@@ -35,15 +41,18 @@ async function readEvents(response: Response, reader: Reader): Promise<void> {
     },
   })
   try {
-    for await (const piece of decode(response)) {
+    for await (const piece of decode(response, enough.signal)) {
       parser.feed(piece)
       tail = (tail + piece).slice(-TAIL_LENGTH)
       if (ended) return
+      if ((reader.choices()?.length ?? 0) >= choices) lingering ??= setTimeout(() => enough.abort(), LINGER)
     }
     parser.feed('\n\n')
   } catch (error) {
     // Once the answer is whole, losing the connection costs only the count of its tokens.
     if (error instanceof ProviderError || !reader.choices()) throw error
+  } finally {
+    if (lingering) clearTimeout(lingering)
   }
   // Gemini may end with an error as bare JSON, which is no part of an event.
   const bare = tryParseJson(/^[{[].*/ms.exec(tail)?.[0] ?? '')
@@ -55,12 +64,21 @@ function readEvent(event: unknown, reader: Reader): void {
   reader.read(event)
 }
 
-async function* decode({ body }: Response): AsyncGenerator<string> {
+/** The body as text. When `enough` aborts, it ends as if the server had closed it. */
+async function* decode({ body }: Response, enough?: AbortSignal): AsyncGenerator<string> {
+  if (!body) return
   const decoder = new TextDecoder()
-  let size = 0
-  for await (const chunk of body ?? []) {
-    size += chunk.length
-    if (size > LIMITS.replyBytes.max) throw new ProviderError('request', overLimit('replyBytes'))
-    yield decoder.decode(chunk, { stream: true })
+  const source = body.getReader()
+  const close = (): void => void source.cancel().catch(() => undefined)
+  enough?.addEventListener('abort', close)
+  try {
+    let size = 0
+    for (let read = await source.read(); !read.done; read = await source.read()) {
+      size += read.value.length
+      if (size > LIMITS.replyBytes.max) throw new ProviderError('request', overLimit('replyBytes'))
+      yield decoder.decode(read.value, { stream: true })
+    }
+  } finally {
+    close()
   }
 }

@@ -3,7 +3,7 @@ import { parse } from 'parse5'
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest'
 import { block, mainOf } from '../support/blocks.ts'
 import { ask, flowFiles, step } from '../support/flows.ts'
-import { reading, slotsOf, startProvider } from '../support/provider.ts'
+import { chunk, reading, slotsOf, startProvider } from '../support/provider.ts'
 import { admin, bundle, get, productWorker, secondIsolate, startWorkerd } from '../support/workerd.ts'
 
 let provider, workerd, urls
@@ -34,6 +34,7 @@ beforeAll(async () => {
     site,
     secondIsolate('other', site),
     productWorker('poor', script, { ...provider.settings, EDGEBLOCKS_DAILY_TOKENS: '1000' }),
+    productWorker('thinker', script, { ...provider.settings, EDGEBLOCKS_DAILY_TOKENS: '5000' }),
     productWorker('strict', script, { ...provider.settings, EDGEBLOCKS_VISITOR_CALLS: '2' }),
     productWorker('down', script, {
       ...provider.settings,
@@ -178,6 +179,35 @@ test('a burst cannot overshoot the budget, and what was not used is given back',
   for (const call of provider.calls) call.reply('Paid')
   expect((await Promise.all(views)).filter((page) => page.includes('Paid'))).toHaveLength(3)
   expect(await admin(urls.poor, 'GET', '/usage')).toMatchObject({ used: 45, limit: 1000 })
+})
+
+const usedOn = async (site) => (await admin(urls[site], 'GET', '/usage')).used
+
+test.each([
+  ['reasoning', chunk({ reasoning_content: 'hm '.repeat(2000) })],
+  ['tool arguments', chunk({ tool_calls: [{ index: 0, function: { name: 'f', arguments: 'hm '.repeat(2000) } }] })],
+  ['further choices', { choices: [{ index: 1, delta: { content: 'hm '.repeat(2000) } }] }],
+])('%s count against the budget, in an attempt that is retried too', async (_what, event) => {
+  provider.handle = (call) => (provider.calls.length > 1 ? call.reply('Answer') : [call.emit(event), call.end()])
+  const before = await usedOn('site')
+  expect(await get(await publish())).toContain('Answer')
+  expect((await usedOn('site')) - before).toBeGreaterThan(2000)
+})
+
+test('a call that times out keeps what it may have used, and endless reasoning is cut at the budget', async () => {
+  provider.handle = () => {}
+  await get(await publish({ maxTokens: 2000, timeout: 1 }, { site: 'thinker' }))
+  await sleep(300)
+  expect(await usedOn('thinker')).toBeGreaterThan(2000)
+  await get(await publish({ maxTokens: 4000 }, { site: 'thinker' }))
+  await soon(() => output.join()).toMatch(/The call needs 40\d\d tokens, and 29\d\d are left/)
+
+  provider.handle = (call) => {
+    const timer = setInterval(call.emit, 20, chunk({ reasoning_content: 'hm '.repeat(100) }))
+    call.closed.then(() => clearInterval(timer))
+  }
+  await get(await publish({ timeout: 60 }, { site: 'thinker' }))
+  expect(await usedOn('thinker')).toBeLessThan(10_000)
 })
 
 test('one visitor can cause only so many calls, and one page only eight', async () => {

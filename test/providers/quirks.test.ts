@@ -69,6 +69,13 @@ describe.each(Object.entries(STREAMS))('a stream of %s', (model, { body, finish 
     }
   })
 
+  test('reports its reasoning as output, but not as text', async () => {
+    const seen = { output: '', text: '' }
+    answering([body])
+    await ask(model, {}, { onOutput: (text) => (seen.output += text), onText: (text) => (seen.text += text) })
+    expect(seen).toEqual({ output: 'hmThé ☕', text: 'Thé ☕' })
+  })
+
   test('ended at any byte, fails or gives the whole text', async () => {
     const bytes = Buffer.from(body)
     for (let at = 0; at < bytes.length; at++) {
@@ -215,6 +222,14 @@ describe('what is sent', () => {
     expect(await keyFor({ apiBase: 'http://127.0.0.1/flag', trustBase: true })).toBe('Bearer env')
     expect(await keyFor({}, { ...env, EDGEBLOCKS_API_BASE: 'http://127.0.0.1/setting' })).toBe('Bearer env')
     expect(await wire('openai/m', {}, { apiKey: undefined })).toContain('Set OPENAI_API_KEY')
+  })
+
+  test('EDGEBLOCKS_API_BASE is for the default model’s provider, or for all if there is none', async () => {
+    const hostOf = async (EDGEBLOCKS_MODEL) =>
+      new URL((await wire('anthropic/m', {}, {}, { EDGEBLOCKS_MODEL, EDGEBLOCKS_API_BASE: 'http://127.0.0.1' })).url)
+        .host
+    expect(await hostOf('openai/m')).toBe('api.anthropic.com')
+    for (const model of ['anthropic/other', 'echo', undefined]) expect(await hostOf(model)).toBe('127.0.0.1')
   })
 
   test('addresses come from settings, and users can add providers', async () => {

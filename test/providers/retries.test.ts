@@ -1,7 +1,7 @@
 import { chat } from 'edgeblocks'
 import { expect, test } from 'vitest'
 import { toProviderError } from '../../src/providers/provider-error.ts'
-import { startProvider } from '../support/provider.ts'
+import { chunk, startProvider } from '../support/provider.ts'
 
 const classify = (status, error, headers = {}) => toProviderError({ error }, { status, headers: new Headers(headers) })
 const ask = ({ settings }, more = {}, options = {}) =>
@@ -76,4 +76,22 @@ test('a provider that keeps sending does not put off the deadline', async () => 
   })
   await expect(ask(provider, { deadline: 0.3 }, { stream: true })).rejects.toThrow('did not finish within 0.3 s')
   await provider.calls[0].closed
+})
+
+test('a finished answer is given though the stream stays open, with the usage that follows it', async () => {
+  using provider = await startProvider((call) => {
+    call.emit(chunk({ content: 'ok' }, 'stop'))
+    setTimeout(call.emit, 50, { choices: [], usage: { prompt_tokens: 7, completion_tokens: 3 } })
+  })
+  expect(await ask(provider, { timeout: 10, retries: 0 }, { stream: true })).toMatchObject({
+    choices: [{ message: { content: 'ok' } }],
+    usage: { output_tokens: 3 },
+  })
+  await provider.calls[0].closed
+})
+
+test('a refusal says so if the key was withheld', async () => {
+  using provider = await startProvider((call) => call.json({}, 401))
+  await expect(ask(provider, { apiBase: provider.url })).rejects.toThrow(/OPENAI_API_KEY was not sent.*--api-base/)
+  await expect(ask(provider)).rejects.not.toThrow('was not sent')
 })

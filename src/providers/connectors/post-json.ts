@@ -1,17 +1,21 @@
-import { messageOf } from '../../core/errors.ts'
+import { redact } from '../../core/redact.ts'
 import { MINUTE, SECOND, withTimeout } from '../../core/time.ts'
 import { isRecord, tryParseJson } from '../../core/values.ts'
+import { credentialsOf, publicAddress } from '../credentials.ts'
+import { describeNetworkError, isConnectFailure } from '../network-error.ts'
 import { retry } from '../retry.ts'
 import { type AgentRequest, ConnectorError, ConnectorHTTPError } from './connector.ts'
 
-/** Only time-outs and failures to connect are retried: an agent that answered may already have acted. */
+class Timeout extends Error {}
+
+/** Only time-outs and failures to connect are retried: an agent that got the request may already have acted. */
 export function jsonPoster(timeout: number, retries: number, signal: AbortSignal): AgentRequest['post'] {
   return async (url, body, given) => {
     const address = URL.parse(url)
     if (!address || !/^https?:$/.test(address.protocol))
       throw new ConnectorError('agent_url is not an http or https URL')
-    // The query may hold a key.
-    const shown = address.origin + address.pathname
+    const shown = publicAddress(address)
+    const safe = (text: string): string => redact(text, credentialsOf(address, given))
     const headers = new Headers({ 'content-type': 'application/json' })
     for (const [name, value] of Object.entries(given)) if (value) headers.set(name, value)
     const send = async (one: AbortSignal): Promise<{ response: Response; text: string }> => {
@@ -24,17 +28,19 @@ export function jsonPoster(timeout: number, retries: number, signal: AbortSignal
       })
       return { response, text: await response.text() }
     }
-    const late = (): Error => new Error(`no answer within ${timeout} s`)
-    const delay = (_error: unknown, attempt: number): number => Math.min(2 ** attempt * SECOND, MINUTE)
+    const late = (): Error => new Timeout(`no answer within ${timeout} s`)
+    const delay = (error: unknown, attempt: number): number | undefined =>
+      error instanceof Timeout || isConnectFailure(error) ? Math.min(2 ** attempt * SECOND, MINUTE) : undefined
     const { response, text } = await retry(() => withTimeout(timeout * SECOND, late, signal, send), {
       retries,
       delay,
       signal,
     }).catch((error: unknown) => {
       signal.throwIfAborted()
-      throw new ConnectorError(`${shown} cannot be reached: ${messageOf(error)}`)
+      const what = isConnectFailure(error) ? `${shown} cannot be reached` : `The request to ${shown} failed`
+      throw new ConnectorError(`${what}: ${safe(describeNetworkError(error))}`)
     })
-    if (!response.ok) throw new ConnectorHTTPError(shown, response.status, text)
+    if (!response.ok) throw new ConnectorHTTPError(shown, response.status, safe(text))
     const answer = tryParseJson(text)
     if (!isRecord(answer)) throw new ConnectorError(`${shown} did not answer with a JSON object`)
     return answer

@@ -1,6 +1,6 @@
 import { dig, isRecord, listAt, numberAt, own, type Properties, textAt, tryParseJson } from '../../core/values.ts'
 import { type Choice, contentText, isInstruction, type Message, type ToolCall, type Usage } from '../messages.ts'
-import { mergeTurns, type Protocol, type Reader, translate } from './protocol.ts'
+import { type Listener, mergeTurns, type Protocol, type Reader, translate } from './protocol.ts'
 
 // This version refuses temperature, top_p and top_k, so the table below has none of them.
 const VERSION = '2026-10-21'
@@ -58,7 +58,7 @@ export const anthropic: Protocol = {
     if (stream || Number(body.max_tokens) > MOST_TOKENS_UNSTREAMED) body.stream = true
     return { path: '/messages', headers: { 'anthropic-version': VERSION }, body, dropped }
   },
-  reader: (onText) => new AnthropicReader(onText),
+  reader: (listener) => new AnthropicReader(listener),
 }
 
 function toTurn(message: Message): { role: string; parts: unknown[] } {
@@ -79,12 +79,12 @@ function toTurn(message: Message): { role: string; parts: unknown[] } {
 class AnthropicReader implements Reader {
   usage: Usage | undefined
   readonly #blocks = new Map<number, Properties>()
-  readonly #onText: (text: string) => void
+  readonly #listener: Listener
   #counts: Properties = {}
   #finish: string | undefined
 
-  constructor(onText: (text: string) => void) {
-    this.#onText = onText
+  constructor(listener: Listener) {
+    this.#listener = listener
   }
 
   read(event: unknown): void {
@@ -121,7 +121,8 @@ class AnthropicReader implements Reader {
   #start(index: number, block: unknown): void {
     if (!isRecord(block)) return
     this.#blocks.set(index, { ...block })
-    if (block.type === 'text' && block.text) this.#onText(String(block.text))
+    if (block.type === 'text') this.#listener(contentText(block.text), true)
+    else this.#listener(contentText(block.thinking ?? block.input), false)
   }
 
   #extend(index: number, delta: unknown): void {
@@ -130,7 +131,7 @@ class AnthropicReader implements Reader {
     for (const key of ['text', 'thinking', 'signature', 'partial_json']) {
       const more = textAt(delta, key)
       if (more) block[key] = (textAt(block, key) ?? '') + more
-      if (more && key === 'text') this.#onText(more)
+      if (more && key !== 'signature') this.#listener(more, key === 'text')
     }
   }
 

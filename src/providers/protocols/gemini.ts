@@ -10,7 +10,7 @@ import {
   type Usage,
 } from '../messages.ts'
 import { ProviderError } from '../provider-error.ts'
-import { mergeTurns, type Protocol, type Reader, translate } from './protocol.ts'
+import { type Listener, mergeTurns, type Protocol, type Reader, translate } from './protocol.ts'
 
 const FILTERED = ['SAFETY', 'RECITATION', 'BLOCKLIST', 'PROHIBITED_CONTENT', 'SPII']
 const FAILED = ['MALFORMED_FUNCTION_CALL', 'MALFORMED_RESPONSE', 'MISSING_THOUGHT_SIGNATURE', 'LANGUAGE', 'OTHER']
@@ -72,7 +72,7 @@ export const gemini: Protocol = {
     const model = encodeURIComponent(endpoint.name.replace(/^models\//, ''))
     return { path: `/models/${model}:${stream ? 'streamGenerateContent?alt=sse' : 'generateContent'}`, body, dropped }
   },
-  reader: (onText) => new GeminiReader(onText),
+  reader: (listener) => new GeminiReader(listener),
 }
 
 function toTurn(message: Message, all: readonly Message[]): { role: string; parts: unknown[] } {
@@ -102,13 +102,13 @@ function toTurn(message: Message, all: readonly Message[]): { role: string; part
 class GeminiReader implements Reader {
   usage: Usage | undefined
   readonly #message: Reply = { content: null, role: 'assistant', tool_calls: null }
-  readonly #onText: (text: string) => void
+  readonly #listener: Listener
   #earlierUsage = NO_USAGE
   #finish: string | undefined
   #token: unknown
 
-  constructor(onText: (text: string) => void) {
-    this.#onText = onText
+  constructor(listener: Listener) {
+    this.#listener = listener
   }
 
   read(event: unknown): void {
@@ -161,7 +161,7 @@ class GeminiReader implements Reader {
     } else if (typeof text === 'string' && thought) message.reasoning_content = (message.reasoning_content ?? '') + text
     else if (typeof text === 'string') {
       Object.assign(message, { content: (message.content ?? '') + text }, signed)
-      if (text) this.#onText(text)
     }
+    this.#listener(contentText(functionCall ?? text), !functionCall && !thought)
   }
 }

@@ -1,7 +1,7 @@
 import { dig, isRecord, listAt, numberAt, omit, own, type Properties, setOwn, textAt } from '../../core/values.ts'
 import { type Choice, contentText, type ToolCall, type Usage } from '../messages.ts'
 import { ProviderError, toProviderError } from '../provider-error.ts'
-import type { Protocol, Reader } from './protocol.ts'
+import type { Listener, Protocol, Reader } from './protocol.ts'
 
 const FINISH_REASONS = new Map([
   ['eos', 'stop'],
@@ -32,7 +32,7 @@ export const openai: Protocol = {
     if (stream && !provider.noStreamOptions) body.stream_options = { include_usage: true }
     return { path: '/chat/completions', body, dropped: named.filter((entry) => !isKnown(entry)).map(({ key }) => key) }
   },
-  reader: (onText) => new OpenAiReader(onText),
+  reader: (listener) => new OpenAiReader(listener),
 }
 
 interface Draft {
@@ -46,10 +46,10 @@ interface Draft {
 class OpenAiReader implements Reader {
   usage: Usage | undefined
   readonly #drafts = new Map<number, Draft>()
-  readonly #onText: (text: string) => void
+  readonly #listener: Listener
 
-  constructor(onText: (text: string) => void) {
-    this.#onText = onText
+  constructor(listener: Listener) {
+    this.#listener = listener
   }
 
   read(event: unknown): void {
@@ -106,14 +106,18 @@ class OpenAiReader implements Reader {
     if (typeof delta.content === 'string' || Array.isArray(delta.content)) {
       const text = contentText(delta.content)
       draft.content = (draft.content ?? '') + text
-      if (text && index === 0) this.#onText(text)
+      this.#listener(text, index === 0)
     }
     const thinking = listAt(delta.content)
       .map((part) => contentText(own(part, 'thinking')))
       .join('')
     const reasoning = textAt(delta, 'reasoning_content') ?? textAt(delta, 'reasoning') ?? (thinking || undefined)
     if (reasoning !== undefined) draft.reasoning = (draft.reasoning ?? '') + reasoning
-    for (const fragment of listAt(delta, 'tool_calls')) addToolCall(draft.calls, fragment)
+    this.#listener((reasoning ?? '') + (textAt(delta, 'refusal') ?? ''), false)
+    for (const fragment of listAt(delta, 'tool_calls')) {
+      addToolCall(draft.calls, fragment)
+      this.#listener(contentText(dig(fragment, ['function', 'arguments'])), false)
+    }
     for (const [key, value] of Object.entries(omit(delta, HANDLED)))
       setOwn(draft.others, key, join(own(draft.others, key), value))
     return draft

@@ -31,10 +31,13 @@ export interface Reader {
   continuation?(): Properties | undefined
 }
 
+/** Takes what a model writes, piece by piece. Reasoning, tool calls and further choices are not part of the answer. */
+export type Listener = (text: string, isAnswer: boolean) => void
+
 /** Translates between OpenAI's shapes and a provider's. */
 export interface Protocol {
   write(call: Call): Wire
-  reader(onText: (text: string) => void): Reader
+  reader(listener: Listener): Reader
 }
 
 /** Translates the parameters that a table knows. Each entry gives the fields that stand for its parameter. */

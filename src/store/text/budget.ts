@@ -31,8 +31,10 @@ export class TokenBudget extends DurableObject<StoreEnv> {
   /** With a visitor, it also counts as one of their calls. What is never settled stays spent. */
   reserve(tokens: number, visitor?: string): Reservation {
     const { used, limit } = this.today()
+    const budget = `daily budget of ${limit} tokens (EDGEBLOCKS_DAILY_TOKENS)`
+    if (used >= limit) return { denied: `The ${budget} is spent` }
     if (used + tokens > limit)
-      return { denied: `The daily budget of ${limit} tokens (EDGEBLOCKS_DAILY_TOKENS) is spent` }
+      return { denied: `The call needs ${tokens} tokens, and ${limit - used} are left of the ${budget}` }
     if (visitor !== undefined && !this.#admit(visitor))
       return { denied: 'This visitor has caused too many model calls in a minute (EDGEBLOCKS_VISITOR_CALLS)' }
     const day = Math.floor(Date.now() / DAY)

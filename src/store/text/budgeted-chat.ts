@@ -2,7 +2,7 @@ import { numberAt } from '../../core/values.ts'
 import { type ChatOptions, type ChatRequest, chat } from '../../providers/chat.ts'
 import { isEcho } from '../../providers/echo.ts'
 import { type Completion, estimateTokens, totalTokens } from '../../providers/messages.ts'
-import { ProviderError } from '../../providers/provider-error.ts'
+import { NoResponseError, ProviderError } from '../../providers/provider-error.ts'
 import { type StoreEnv, tokenBudget } from '../env.ts'
 
 // Reserved at a time for an answer that has no limit of its own.
@@ -29,33 +29,56 @@ export async function budgetedChat(
   let allowance = Math.ceil(Math.max(limit ?? PORTION, 1) * Math.max(numberAt(params, 'n') ?? 1, 1))
   await reserve(input + allowance, visitor)
   const cut = new AbortController()
-  let output = 0
-  let used: number | undefined
   let toppingUp = Promise.resolve()
-  const watch = (text: string): void => {
+  const topUp = (tokens: number): void => {
+    toppingUp = toppingUp.then(() => reserve(tokens)).catch((error: unknown) => cut.abort(error))
+  }
+  let output = 0
+  let used = 0
+  let isBetweenAttempts = true
+  const onOutput = (text: string): void => {
     output += estimateTokens(text)
     while (limit === undefined && output > allowance - PORTION / 4) {
       allowance += PORTION
-      toppingUp = toppingUp.then(() => reserve(PORTION)).catch((error: unknown) => cut.abort(error))
+      topUp(PORTION)
     }
-    onText?.(text)
+  }
+  const costOf = (error: unknown): number => {
+    if (output === 0 && isRefusal(error)) return 0
+    // Some models reason unseen, so a call that began may have used all that it was allowed.
+    return error instanceof NoResponseError ? input : input + Math.max(allowance, output)
+  }
+  const onRetry = (error: unknown): void => {
+    const lost = costOf(error)
+    used += lost
+    output = 0
+    isBetweenAttempts = true
+    if (lost > 0) topUp(lost)
   }
   try {
     const completion = await chat(request, {
       env,
-      onText: watch,
+      stream: true,
+      onText,
+      onOutput,
+      onRetry,
+      onRequest: () => {
+        isBetweenAttempts = false
+      },
       signal: AbortSignal.any([cut.signal, ...(signal ? [signal] : [])]),
     })
-    used = totalTokens(completion.usage)
+    used += totalTokens(completion.usage)
     return completion
   } catch (error) {
-    // A call that was turned away cost nothing. One that was dropped may be billed for its prompt and what it wrote.
-    if (output === 0 && error instanceof ProviderError && (error.status !== undefined || error.kind === 'request'))
-      used = 0
+    if (!isBetweenAttempts) used += costOf(error)
     throw error
   } finally {
     await toppingUp
     const reserved = held.reduce((sum, { tokens }) => sum + tokens, 0)
-    await tokenBudget(env).settle(held[0]?.day ?? 0, (used ?? input + output) - reserved)
+    await tokenBudget(env).settle(held[0]?.day ?? 0, used - reserved)
   }
+}
+
+function isRefusal(error: unknown): boolean {
+  return error instanceof ProviderError && (error.status !== undefined || error.kind === 'request')
 }

@@ -1,0 +1,32 @@
+import { messageOf } from '../core/errors.ts'
+import { listAt, own, textAt } from '../core/values.ts'
+
+const DEEPEST_CAUSE = 5
+const CONNECTING = ['connect', 'getaddrinfo']
+
+/** The message with that of its cause: `fetch` itself says only that it failed. */
+export function describeNetworkError(error: unknown): string {
+  const message = messageOf(error)
+  const root = causesOf(error).at(-1)
+  const cause = root === error ? '' : messageOf(root)
+  return message.includes(cause) ? message : `${message} (${cause})`
+}
+
+/** Whether it is certain that the request was never sent. workerd does not tell, so there it never is. */
+export function isConnectFailure(error: unknown): boolean {
+  return causesOf(error).some(
+    (cause) => CONNECTING.includes(textAt(cause, 'syscall') ?? '') || own(cause, 'code') === 'UND_ERR_CONNECT_TIMEOUT',
+  )
+}
+
+function causesOf(error: unknown): unknown[] {
+  const causes: unknown[] = []
+  // A host with several addresses fails with an error for each.
+  for (
+    let cause = error;
+    cause && causes.length < DEEPEST_CAUSE;
+    cause = own(cause, 'cause') ?? listAt(cause, 'errors')[0]
+  )
+    causes.push(cause)
+  return causes
+}
