@@ -38,12 +38,13 @@ export const agent = defineRowBlock({
       post,
       warn: (message: string) => warn(message, 1),
     }
+    const callee = [config.agent_framework, config.agent_url, config.connector_kwargs]
     return mapRows(rows, config.async_mode ? config.max_concurrency : 1, async (row) => {
       const session = own(row, config.session_id_col ?? '') ?? null
       const messages = [row[input]]
         .flat()
         .map((item) => agentMessage(isRecord(item) ? item : { content: textForm(item) }))
-      const answer = await remember([row[input], session], () =>
+      const answer = await remember([callee, row[input], session], () =>
         connector({ ...shared, messages, sessionId: session === null ? crypto.randomUUID() : textForm(session) }),
       )
       const custom_outputs = answer.sessionId === undefined ? null : { session_id: answer.sessionId }

@@ -43,8 +43,10 @@ export const mcpAgent = defineRowBlock({
         }
         return { messages, iterations: config.max_iterations, max_iterations_reached: true }
       })
+    const { model, params } = chatRequest(config, [], Object.keys(OWN))
+    const callee = [config.mcp_server_url, config.system_prompt, config.max_iterations, model, params]
     return mapRows(rows, 1, async (row) => {
-      const result = await remember(row[input], () => answer(textForm(row[input])))
+      const result = await remember([callee, row[input]], () => answer(textForm(row[input])))
       if (result.max_iterations_reached) warn('Rows that reached max_iterations', 1)
       return withCells(row, outputs, [result])
     })

@@ -1,6 +1,6 @@
 import { type Row, type RowContext, ValueError } from 'edgeblocks'
 import * as v from 'valibot'
-import { parameter, withCells } from '../rows.ts'
+import { appendOutputs, type BaseConfig, columnsIn, parameter, withCells } from '../rows.ts'
 
 /** Finds the records in a text. A record has a trimmed value for each output. */
 export type Extract = (text: string, warn: RowContext['warn']) => (string | null)[][]
@@ -12,6 +12,12 @@ export function requireOneInput(inputs: string[]): string {
   if (input === undefined || second !== undefined)
     throw new ValueError(`Expected exactly one input column, not ${inputs.length}`)
   return input
+}
+
+/** The `trace` of a parser. */
+export function traceParser(columns: string[], config: BaseConfig, context: { outputs: string[] }): string[] {
+  requireOneInput(columnsIn(config.input_cols))
+  return appendOutputs(columns, config, context)
 }
 
 /** A text cell gives a row for each record, and a list cell one row of lists. A row with no record disappears. */

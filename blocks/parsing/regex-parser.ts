@@ -2,8 +2,8 @@ import { defineRowBlock, type RowContext, ValidationError } from 'edgeblocks'
 import * as v from 'valibot'
 import { messageOf } from '../../src/core/errors.ts'
 import { type Pattern, translatePattern } from '../../src/core/python/pattern.ts'
-import { appendOutputs, trim } from '../rows.ts'
-import { cleanupTags, type Extract, parseRows } from './parse-rows.ts'
+import { trim } from '../rows.ts'
+import { cleanupTags, type Extract, parseRows, traceParser } from './parse-rows.ts'
 
 export const regexParser = defineRowBlock({
   type: 'RegexParserBlock',
@@ -12,7 +12,7 @@ export const regexParser = defineRowBlock({
   config: v.object({ parsing_pattern: v.string(), parser_cleanup_tags: cleanupTags }),
   rowwise: true,
   setup: ({ parsing_pattern }) => compilePattern(parsing_pattern),
-  trace: appendOutputs,
+  trace: traceParser,
   generate: (rows, { parser_cleanup_tags }, context) =>
     parseRows(rows, byPattern(context.state, context), parser_cleanup_tags, context),
 })

@@ -1,7 +1,7 @@
 import { defineRowBlock, ValueError } from 'edgeblocks'
 import * as v from 'valibot'
-import { appendOutputs, parameter, trim } from '../rows.ts'
-import { cleanupTags, type Extract, parseRows } from './parse-rows.ts'
+import { parameter, trim } from '../rows.ts'
+import { cleanupTags, type Extract, parseRows, traceParser } from './parse-rows.ts'
 
 interface Tags {
   start_tags: string[]
@@ -19,14 +19,21 @@ export const tagParser = defineRowBlock({
     v.check(({ start_tags, end_tags }) => start_tags.length === end_tags.length, UNEQUAL_TAGS),
   ),
   rowwise: true,
-  trace: appendOutputs,
+  trace(columns, config, context) {
+    requirePairs(config, context.outputs)
+    return traceParser(columns, config, context)
+  },
   generate: (rows, config, context) =>
     parseRows(rows, byTags(config, context.outputs), config.parser_cleanup_tags, context),
 })
 
-export function byTags({ start_tags, end_tags }: Tags, outputs: string[]): Extract {
+export function requirePairs({ start_tags }: Tags, outputs: string[]): void {
   if (start_tags.length !== outputs.length)
     throw new ValueError(`${start_tags.length} pairs of tags cannot fill ${outputs.length} output columns`)
+}
+
+export function byTags({ start_tags, end_tags }: Tags, outputs: string[]): Extract {
+  requirePairs({ start_tags, end_tags }, outputs)
   return (text, warn) => {
     const captured = start_tags.map((start, index) => capture(text, start, end_tags[index] ?? ''))
     // While the counts agree, a blank keeps its place, or an answer could be paired with the wrong question.

@@ -1,9 +1,9 @@
 import { defineRowBlock } from 'edgeblocks'
 import * as v from 'valibot'
-import { appendOutputs, parameter } from '../rows.ts'
-import { cleanupTags, parseRows } from './parse-rows.ts'
+import { parameter } from '../rows.ts'
+import { cleanupTags, parseRows, traceParser } from './parse-rows.ts'
 import { byPattern, compilePattern } from './regex-parser.ts'
-import { byTags, UNEQUAL_TAGS } from './tag-parser.ts'
+import { byTags, requirePairs, UNEQUAL_TAGS } from './tag-parser.ts'
 
 const tags = v.nullish(parameter.texts(), () => [])
 
@@ -28,7 +28,10 @@ export const textParser = defineRowBlock({
   ),
   rowwise: true,
   setup: ({ parsing_pattern }) => (parsing_pattern ? compilePattern(parsing_pattern) : undefined),
-  trace: appendOutputs,
+  trace(columns, config, context) {
+    if (config.start_tags.length > 0) requirePairs(config, context.outputs)
+    return traceParser(columns, config, context)
+  },
   generate(rows, config, context) {
     // Tags that are there must fit the outputs, even when the pattern wins.
     const tagged = config.start_tags.length > 0 ? byTags(config, context.outputs) : () => []

@@ -10,9 +10,10 @@ import { type Parameters, resolveParameters, substitute } from './file/parameter
 import { type Files, toStore } from './host.ts'
 import { type DryRun, type DryRunOptions, dryRun } from './run/dry-run.ts'
 import { type GenerateOptions, generateTable, type RunOptions } from './run/generate.ts'
-import { requireCounts, requireModels, warnOfRepeats } from './run/preflight.ts'
+import { requireCounts, requireEndpoints, requireKnownCallees, requireModels, warnOfRepeats } from './run/preflight.ts'
 import { RunLog } from './run/run-log.ts'
 import { BlockFailure } from './run/runner.ts'
+import { secretParameters } from './secrets.ts'
 
 /** Rows as objects, or `{ column: values[] }`. */
 export type Dataset = readonly Row[] | Columns
@@ -62,6 +63,14 @@ export class Flow {
     return this.#file.steps.map(({ block }) => block.with(this.#settings.get(block.name) ?? {}))
   }
 
+  /** @internal The names of the parameters whose values are secrets. */
+  get secretParameters(): string[] {
+    return secretParameters(
+      Object.keys(this.parameters),
+      this.#file.steps.map(({ template }) => template),
+    )
+  }
+
   /** Runs the flow, and gives the result in the form that the dataset came in. */
   generate(dataset: readonly Row[], options?: GenerateOptions): Promise<Row[]>
   generate(dataset: Columns, options?: GenerateOptions): Promise<Columns>
@@ -74,6 +83,7 @@ export class Flow {
   async generateTable(table: Table, options: GenerateOptions = {}): Promise<Table> {
     const log = new RunLog()
     const blocks = await this.prepare(table.columns, table.rows.length, options)
+    requireEndpoints(blocks, options)
     warnOfRepeats(table.rows, log)
     return generateTable(this.metadata, blocks, table, this.withTrust(options), log)
   }
@@ -86,6 +96,7 @@ export class Flow {
   /** @internal `total` is the size of the dataset, if `table` is only its start. */
   async dryRunTable(table: Table, options: DryRunOptions, total = table.rows.length): Promise<DryRun> {
     const blocks = await this.prepare(table.columns, total, options)
+    requireEndpoints(blocks, options)
     warnOfRepeats(table.rows, createLogger('flow'))
     return dryRun(this.metadata, blocks, table, this.withTrust(options), total)
   }
@@ -103,6 +114,7 @@ export class Flow {
     }
     const blocks = await this.build(options)
     requireModels(blocks)
+    requireKnownCallees(blocks)
     const faults = datasetFaults(this.metadata.dataset_requirements, columns, count)
     if (faults.length > 0) throw new FlowValidationError(faults.join('. '))
     return blocks

@@ -2,7 +2,7 @@ import * as v from 'valibot'
 import { nameFault } from '../core/documents/names.ts'
 import { type Fault, ValidationError } from '../core/errors.ts'
 import { LIMITS, overLimit } from '../core/limits.ts'
-import { isRecord, type Properties } from '../core/values.ts'
+import { isRecord, own, type Properties } from '../core/values.ts'
 import type { RowBlock } from './block/row-block.ts'
 import { FlowValidationError } from './errors.ts'
 import type { Flow } from './flow.ts'
@@ -42,12 +42,13 @@ export const RunRequestSchema = v.strictObject({
 export type RunRequest = v.InferOutput<typeof RunRequestSchema>
 
 export const DEFAULT_CONCURRENCY = 16
+const NO_SECRETS = 'A secret cannot be stored. Give it to the Worker as a secret instead'
 
 /** A request is stored, so it can hold no secret, and may not steer the Worker's agent key to an address of its own. */
 export function requestFaults({ parameters, runtime_params = {} }: RunRequest): Fault[] {
   const secrets = findSecrets({ parameters, runtime_params }).map(({ path }) => ({
     path,
-    message: 'A secret cannot be stored. Give it to the Worker as a secret instead',
+    message: NO_SECRETS,
   }))
   const addresses = Object.keys(runtime_params).filter((block) => runtime_params[block]?.agent_url !== undefined)
   return [
@@ -70,6 +71,10 @@ export async function prepareRun(
   env: object,
 ): Promise<{ flow: Flow; blocks: RowBlock[]; options: RunOptions }> {
   const flow = await openStoredFlow(document)
+  const secrets = flow.secretParameters.flatMap((name) =>
+    findSecrets(own(request.parameters, name), ['parameters', name], true),
+  )
+  if (secrets.length > 0) throw new ValidationError(secrets.map(({ path }) => ({ path, message: NO_SECRETS })))
   configureFlow(flow, request.model, env)
   if (!flow.isModelConfigSet())
     throw new ValidationError([

@@ -1,7 +1,10 @@
 import type { Path } from '../core/errors.ts'
 import { isPlainObject, mapValues, omit, type Properties } from '../core/values.ts'
+import { quotedForms } from '../providers/credentials.ts'
 
 const SECRET_KEYS = ['api_key', 'agent_api_key', 'mcp_headers', 'token', 'password', 'secret']
+// The keys inside these are the names of columns or the values of cells.
+const DATA_KEYS = ['input_cols', 'output_cols', 'choice_map']
 
 /** A configuration without its secrets, at any depth. */
 export function withoutSecrets(config: Properties): Properties {
@@ -12,7 +15,7 @@ export function withoutSecrets(config: Properties): Properties {
       config,
       Object.keys(config).filter((key) => isSecret(key, config[key])),
     ),
-    clean,
+    (value, key) => (DATA_KEYS.includes(key) ? value : clean(value)),
   )
 }
 
@@ -21,7 +24,20 @@ export function findSecrets(value: unknown, path: Path = [], isWithin = false): 
   if (typeof value === 'string') return isWithin && value ? [{ path, secret: value }] : []
   if (typeof value !== 'object' || value === null) return []
   return Object.entries(value).flatMap(([key, item]) =>
-    findSecrets(item, [...path, key], isWithin || isSecret(key, item)),
+    DATA_KEYS.includes(key) && !isWithin ? [] : findSecrets(item, [...path, key], isWithin || isSecret(key, item)),
+  )
+}
+
+/** What to keep out of messages about a configuration. */
+export function secretTexts(config: unknown): string[] {
+  return findSecrets(config).flatMap(({ secret }) => quotedForms(secret))
+}
+
+/** Those of a flow's parameters that are named like a secret, or that its blocks put into one. */
+export function secretParameters(names: string[], templates: Properties[]): string[] {
+  const secrets = findSecrets(templates)
+  return names.filter(
+    (name) => SECRET_KEYS.includes(name) || secrets.some(({ secret }) => secret.includes(`\${${name}}`)),
   )
 }
 

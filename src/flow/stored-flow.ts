@@ -35,13 +35,15 @@ export async function checkStoredFlow(
   try {
     const flow = await openStoredFlow(document)
     const blocks = flow.blocks
-    const secrets = findSecrets({
-      blocks: blocks.map(({ source }) => ({ block_config: source })),
-      parameters: flow.parameters,
-    })
+    const secrets = [
+      ...findSecrets({ blocks: blocks.map(({ source }) => ({ block_config: source })) }),
+      ...Object.entries(flow.parameters).flatMap(([name, parameter]) =>
+        findSecrets(parameter.default, ['parameters', name, 'default'], flow.secretParameters.includes(name)),
+      ),
+    ]
     const faults = secrets
       // vLLM's customary stand-in for no key.
-      .filter(({ path, secret }) => secret !== 'EMPTY' && (path[0] === 'blocks' || path[2] === 'default'))
+      .filter(({ secret }) => secret !== 'EMPTY')
       .map(({ path }) => ({
         path: path.map((key) => (/^\d+$/.test(String(key)) ? Number(key) : key)),
         message: 'A stored flow cannot hold a secret. Give it to the Worker as a secret instead',

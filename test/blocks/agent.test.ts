@@ -2,6 +2,8 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { ConnectorRegistry, createRowBlock } from 'edgeblocks'
 import { expect, onTestFinished, test } from 'vitest'
+import { memoryStore } from '../../src/flow/host.ts'
+import { flowOf, numbered, step } from '../support/flows.ts'
 import { startProvider } from '../support/provider.ts'
 
 async function answersOf(server, agent_framework, rows, config = {}) {
@@ -68,29 +70,40 @@ test('langgraph: a thread for each row, parts joined, and a failed run is an err
   await expect(answersOf(server, 'langgraph', [{ q: 'Hi' }])).rejects.toThrow('The run failed: broke')
 })
 
-test('generic_http: paths place and find the text, and only a lost connection is retried', async () => {
+test('generic_http: paths place and find the text, and a time-out is retried', async () => {
   const connector_kwargs = {
     request_message_path: 'in.text',
     request_session_id_path: 'in.id',
     response_text_path: 'out.n',
   }
   using server = await startProvider((call) =>
-    [call.cut, () => call.json({ out: { n: [true] } }), () => call.json({ said: call.headers.authorization }, 500)][
+    [() => {}, () => call.json({ out: { n: [true] } }), () => call.json({ said: call.headers.authorization }, 500)][
       server.calls.length - 1
     ](),
   )
   const ask = (options = connector_kwargs) =>
-    answersOf(server, 'generic_http', [{ q: 5 }], { connector_kwargs: options })
+    answersOf(server, 'generic_http', [{ q: 5 }], { connector_kwargs: options, timeout: 1 })
   expect((await ask())[0].messages[0].content).toBe('[True]')
   expect(server.calls[1].body).toEqual({ in: { text: '5', id: expect.any(String) } })
   await expect(ask()).rejects.toMatchObject({
     name: 'ConnectorHTTPError',
     status_code: 500,
-    message: expect.stringContaining('Bearer [redacted]'),
+    message: expect.stringContaining('{"said":"[redacted]"}'),
   })
   await expect(ask({ ...connector_kwargs, request_session_id_path: 'in' })).rejects.toThrow('overlap')
   expect(server.calls).toHaveLength(3)
   expect(() => ConnectorRegistry.get('x')).toThrow('Known: generic_http, langflow, langgraph')
+})
+
+test('a request that the agent may have read is not sent again, but one that never connected is', async () => {
+  using server = await startProvider((call) => call.cut())
+  const ask = () => answersOf(server, 'langflow', [{ q: 'Hi' }], { max_retries: 1 })
+  await expect(ask()).rejects.toThrow(/The request to .* failed: .*other side closed/)
+  expect(server.calls).toHaveLength(1)
+  server.stop()
+  const started = Date.now()
+  await expect(ask()).rejects.toThrow(/cannot be reached: .*ECONNREFUSED/)
+  expect(Date.now() - started).toBeGreaterThan(900)
 })
 
 test('MCPAgentBlock calls the tools of the reference server', async () => {
@@ -132,4 +145,13 @@ test('MCPAgentBlock calls the tools of the reference server', async () => {
     max_iterations_reached: true,
     messages: { length: 5 },
   })
+
+  // A resumed run does not take one model's kept answers for another's.
+  provider.handle = (call) =>
+    call.body.model === 'm' && call.prompt === 'q1' ? call.json({}, 400) : call.reply(call.body.model)
+  const flow = await flowOf([step('MCPAgentBlock', 'm', { ...config, model: 'openai/m', api_base: provider.url })])
+  const options = { checkpointDir: 'c', storage: memoryStore() }
+  await expect(flow.generate(numbered(2), options)).rejects.toThrow('400')
+  const rows = await flow.generate(numbered(2), { ...options, runtimeParams: { m: { model: 'openai/other' } } })
+  expect(rows.map((row) => row.trace.messages.at(-1).content)).toEqual(['other', 'other'])
 })

@@ -108,6 +108,26 @@ describe('running', () => {
     expect(provider.calls).toEqual([])
   })
 
+  const tags = { input_cols: 'a', output_cols: ['x', 'y'], start_tags: '<t>', end_tags: '</t>' }
+  test.each([
+    ['Did you mean "openai"', ask('b', 'a', { model: 'opnai/t' })],
+    ['Set GROQ_API_KEY', ask('b', 'a', { model: 'groq/t' })],
+    ['cannot fill 2 output columns', [step('TagParserBlock', 't', tags)]],
+    ['cannot fill 2 output columns', [step('TextParserBlock', 't', tags)]],
+    ['exactly one input', [step('RegexParserBlock', 't', { ...tags, input_cols: ['a', 'q'], parsing_pattern: 'x' })]],
+  ])('a later block’s fault is found before any call: %s', async (message, later) => {
+    using provider = await startProvider()
+    const flow = await flowOf([...ask('a', 'q'), ...later])
+    flow.setModelConfig({ model: 'openai/m', apiBase: provider.url, blocks: ['a_chat'] })
+    await expect(flow.generate(numbered(1), { env: {} })).rejects.toThrow(message)
+    expect(provider.calls).toEqual([])
+  })
+
+  test('rows far past the limit are refused before they are made', async () => {
+    const flow = await flowOf([step('RowMultiplierBlock', 'x', { num_samples: 1e12, shuffle: true })])
+    await expect(flow.generate(numbered(2))).rejects.toThrow('Over the limit of 5,000,000 rows')
+  })
+
   test('a model must be set, and a key from the environment never goes to the file’s address', async () => {
     using provider = await startProvider()
     const env = { OPENAI_API_KEY: 'from-env' }
@@ -241,6 +261,44 @@ describe('checkpoints', () => {
     await options.storage.write('c/checkpoint_0003.jsonl', '{"q":')
     expect(await resumed()).toEqual(['q1,q1,q5', 'q4,q5'])
     expect(warnings()).toContain('checkpoint_0003.jsonl cannot be read, so its rows are done again')
+  })
+
+  test('rows that were multiplied each get their own answer when a run is resumed', async () => {
+    let count = 0
+    using provider = await startProvider((call) => (++count === 6 ? call.json({}, 400) : call.reply(`#${count}`)))
+    const options = { checkpointDir: 'c', saveFreq: 1, maxConcurrency: 1, storage: memoryStore() }
+    const flow = await flowOf(
+      [step('RowMultiplierBlock', 'x3', { num_samples: 3 }), ...ask('a', 'q'), ...ask('b', 'a')],
+      provider,
+    )
+    const equal = Array(3).fill({ q: 'same' })
+    await expect(flow.generate(equal, options)).rejects.toThrow('400')
+    const answers = (await flow.generate(equal, options)).flatMap(({ a, b }) => [a, b])
+    expect([new Set(answers).size, count]).toEqual([18, 19])
+  })
+
+  test.each([undefined, 1])('a run that gave no rows is asked again, with a save_freq of %s', async (saveFreq) => {
+    using provider = await startProvider((call) => call.reply('none'))
+    const options = { checkpointDir: 'c', saveFreq, storage: memoryStore() }
+    const flow = await flowOf([...ask('a', 'q'), keepOdd], provider)
+    await expect(flow.generate(numbered(2), options)).rejects.toMatchObject({ name: 'EmptyDatasetError' })
+    provider.handle = (call) => call.reply('5')
+    expect(await flow.generate(numbered(2), options)).toHaveLength(2)
+  })
+
+  test('the kept answers of one agent are not used for another', async () => {
+    using server = await startProvider((call) =>
+      call.json({ session_id: call.url }, server.calls.length === 2 ? 500 : 200),
+    )
+    const options = { checkpointDir: 'c', storage: memoryStore() }
+    const flow = await flowOf([
+      step('AgentBlock', 'a', { input_cols: 'q', agent_url: server.url, agent_framework: 'langflow' }),
+    ])
+    flow.setAgentConfig({ agentUrl: server.url })
+    await expect(flow.generate(numbered(2), options)).rejects.toThrow('500')
+    flow.setAgentConfig({ agentUrl: `${server.url}/other` })
+    const answers = (await flow.generate(numbered(2), options)).map(({ agent_response }) => agent_response)
+    expect(answers).toMatchObject(Array(2).fill({ custom_outputs: { session_id: '/v1/other' } }))
   })
 
   test('another flow keeps its own apart', async () => {

@@ -3,7 +3,7 @@ import { ValidationError } from '../../core/errors.ts'
 import { redact } from '../../core/redact.ts'
 import { pathOf, toFaults } from '../../core/schema.ts'
 import { deepCopy, dig, isRecord, type Properties } from '../../core/values.ts'
-import { findSecrets } from '../secrets.ts'
+import { secretTexts } from '../secrets.ts'
 import type { BaseConfig, RowDefinition } from './definition.ts'
 
 const ColumnSpec = v.pipe(
@@ -29,7 +29,7 @@ const NUMERIC = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i
  */
 export function parseConfig({ type, input }: RowDefinition, source: unknown): BaseConfig {
   const refuse = (issues: readonly v.BaseIssue<unknown>[]): never => {
-    const secrets = findSecrets(source).map(({ secret }) => secret)
+    const secrets = secretTexts(source)
     throw new ValidationError(
       toFaults(issues).map((fault) => ({ ...fault, message: redact(fault.message, secrets) })),
       `Invalid ${type}`,

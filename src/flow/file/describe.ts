@@ -1,7 +1,7 @@
 import { omit, type Properties } from '../../core/values.ts'
 import { type ColumnSpec, columnsIn } from '../block/definition.ts'
 import type { RowBlock } from '../block/row-block.ts'
-import { withoutSecrets } from '../secrets.ts'
+import { secretParameters, withoutSecrets } from '../secrets.ts'
 import type { FlowFile } from './load.ts'
 import type { Metadata } from './metadata.ts'
 
@@ -49,6 +49,13 @@ export function exportFlow(
       block.calls === 'llm' ? DEPLOYMENT_KEYS : [],
     ),
   }))
-  const declared = Object.keys(parameters).length > 0 ? withoutSecrets(parameters) : undefined
+  const open = omit(
+    parameters,
+    secretParameters(
+      Object.keys(parameters),
+      steps.map(({ template }) => template),
+    ),
+  )
+  const declared = Object.keys(open).length > 0 ? withoutSecrets(open) : undefined
   return writeYaml({ metadata: { ...metadata }, parameters: declared, blocks })
 }

@@ -37,6 +37,8 @@ export class Checkpoints implements Journal {
   seed: string = crypto.randomUUID()
   readonly #options: CheckpointOptions
   readonly #answers = new Map<string, string>()
+  /** The numbers of the chunks that make up this run's result. */
+  readonly #chunks: number[] = []
   #folder: string
   #counter = 0
   #processed = 0
@@ -61,6 +63,7 @@ export class Checkpoints implements Journal {
       if (wanted.some(([hash, { length }]) => (waiting.get(hash)?.length ?? 0) < length)) continue
       for (const [hash, { length }] of wanted) waiting.get(hash)?.splice(0, length)
       saved.push(chunk.table)
+      this.#chunks.push(number)
       this.#processed += chunk.inputs.length
     }
     for (const line of (await this.#read(ANSWERS)).split('\n').map(tryParseJson)) {
@@ -90,9 +93,22 @@ export class Checkpoints implements Journal {
     await store.write(this.#path(`checkpoint_${number}.jsonl`), text)
     const cover = { format: FORMAT, inputs: input.map(rowHash), columns, hash: fingerprint([text]) }
     await store.write(this.#path(`covered_${number}.json`), JSON.stringify(cover))
+    this.#chunks.push(this.#counter)
     this.#processed += input.length
     await this.#writeMetadata()
+    this.#answers.clear()
     await store.remove(this.#path(ANSWERS))
+  }
+
+  /** Forgets the chunks of this run, so that the next one starts afresh. */
+  async discard(): Promise<void> {
+    for (const number of this.#chunks.splice(0).map(padded)) {
+      await this.#options.store.remove(this.#path(`covered_${number}.json`))
+      await this.#options.store.remove(this.#path(`checkpoint_${number}.jsonl`))
+    }
+    this.#processed = 0
+    this.seed = crypto.randomUUID()
+    await this.#writeMetadata()
   }
 
   async #claimFolder(): Promise<void> {

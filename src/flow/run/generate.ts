@@ -68,11 +68,12 @@ export async function generateTable(
       const rows = unfinished.slice(at, at + size).map((index) => input.rows[index] ?? {})
       progress.startChunk(input.rows.length - unfinished.length + at, rows.length)
       const output = await runBlocks(blocks, { columns: input.columns, rows }, session, unfinished[at])
-      // Saved as finished, a whole input that gave nothing could never be tried again.
-      if (output.rows.length > 0 || rows.length < input.rows.length) await checkpoints?.save(rows, output)
+      await checkpoints?.save(rows, output)
       saved.push(output)
     }
     progress.startChunk(input.rows.length, 0)
+    // Kept as finished, an input that gave nothing could never be tried again.
+    if (saved.every(({ rows }) => rows.length === 0)) await checkpoints?.discard()
     result = keepOutputColumns(requireRows(concatenate(saved), blocks, session), metadata, input.columns, log)
     return result
   } catch (error) {

@@ -1,8 +1,16 @@
 import type { Logger } from '../../core/log.ts'
+import { textAt } from '../../core/values.ts'
+import { ConnectorRegistry } from '../../providers/connectors/registry.ts'
+import { isEcho } from '../../providers/echo.ts'
+import { resolveEndpoint } from '../../providers/endpoint.ts'
+import { findProvider } from '../../providers/providers.ts'
 import type { RowBlock } from '../block/row-block.ts'
 import type { Row } from '../data/table.ts'
 import { FlowValidationError, quoted } from '../errors.ts'
+import { host } from '../host.ts'
 import { rowHash } from './checkpoints.ts'
+import { BlockFailure } from './runner.ts'
+import type { SessionOptions } from './session.ts'
 
 export function requireCounts({
   saveFreq,
@@ -31,7 +39,41 @@ export function requireModels(blocks: readonly RowBlock[]): void {
   if (lacking.length > 0) throw new FlowValidationError(`These blocks have no model: ${quoted(lacking)}`)
 }
 
+/** Refuses a provider or a connector that does not exist. */
+export function requireKnownCallees(blocks: readonly RowBlock[]): void {
+  checkEach(blocks, (block) => {
+    const model = modelOf(block)
+    const framework = textAt(block.config, 'agent_framework')
+    if (model) findProvider(model)
+    if (framework && block.definition.calls === 'agent') ConnectorRegistry.get(framework)
+  })
+}
+
+/** Refuses a model whose key or address is missing. A host that makes the calls itself may need neither. */
+export function requireEndpoints(blocks: readonly RowBlock[], { env = host.env, chat }: SessionOptions): void {
+  checkEach(chat ? [] : blocks, (block) => {
+    const model = modelOf(block)
+    const [apiKey, apiBase] = [textAt(block.config, 'api_key'), textAt(block.config, 'api_base')]
+    if (model) resolveEndpoint({ model, apiKey, apiBase }, env)
+  })
+}
+
 export function warnOfRepeats(rows: readonly Row[], log: Logger): void {
   const repeats = rows.length - new Set(rows.map(rowHash)).size
   if (repeats > 0) log.warn(`Input rows that repeat an earlier one, and are processed all the same: ${repeats}`)
+}
+
+function modelOf({ definition: { calls }, config }: RowBlock): string | undefined {
+  const model = calls === 'llm' || calls === 'mcp' ? textAt(config, 'model') : undefined
+  return model && !isEcho(model) ? model : undefined
+}
+
+function checkEach(blocks: readonly RowBlock[], check: (block: RowBlock) => void): void {
+  for (const block of blocks) {
+    try {
+      check(block)
+    } catch (error) {
+      throw new BlockFailure(block, error)
+    }
+  }
 }

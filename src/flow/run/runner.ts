@@ -53,9 +53,10 @@ export async function runRow(
   input: Table,
   session: Session,
   origin: number,
+  offset = 0,
 ): Promise<Table> {
   let table = input
-  for (const block of blocks) if (table.rows.length > 0) table = await callBlock(block, table, session, origin, true)
+  for (const block of blocks) if (table.rows.length > 0) table = await callBlock(block, table, session, origin, offset)
   return table
 }
 
@@ -84,7 +85,7 @@ async function runOverlapping(
   })
   let total = 0
   const one = async (row: Table['rows'][number], index: number): Promise<Table> => {
-    const result = await runRow(group, { columns: table.columns, rows: [row] }, session, origin + index)
+    const result = await runRow(group, { columns: table.columns, rows: [row] }, session, origin, index)
     total += result.rows.length
     enforce(session.rowLimit, total)
     return result
@@ -92,9 +93,9 @@ async function runOverlapping(
   return concatenate(await pMap(table.rows, one, { concurrency: session.width }))
 }
 
-function callBlock(block: RowBlock, table: Table, session: Session, origin: number, isOneRow = false): Promise<Table> {
+function callBlock(block: RowBlock, table: Table, session: Session, origin: number, offset?: number): Promise<Table> {
   return session
-    .call(block, table, origin, (rows, context) => block.checkedCall(rows, context), isOneRow)
+    .call(block, table, origin, (rows, context) => block.checkedCall(rows, context), offset)
     .catch((error: unknown) => {
       throw new BlockFailure(block, error, session)
     })

@@ -13,7 +13,7 @@ import type { RowContext } from '../block/context.ts'
 import type { RowBlock } from '../block/row-block.ts'
 import type { Table } from '../data/table.ts'
 import { host } from '../host.ts'
-import { findSecrets } from '../secrets.ts'
+import { secretTexts } from '../secrets.ts'
 import { type BlockMetrics, Tally } from './metrics.ts'
 
 /** Keeps the results of costly work, so that a resumed run does not repeat it. */
@@ -66,7 +66,7 @@ export class Session {
     this.#requests = options.maxConcurrency ? new Semaphore(options.maxConcurrency) : undefined
     this.#signal = AbortSignal.any([this.#closing.signal, ...(options.signal ? [options.signal] : [])])
     this.#secrets = [
-      ...findSecrets(blocks.map(({ config }) => config)).map(({ secret }) => secret),
+      ...secretTexts(blocks.map(({ config }) => config)),
       ...secretsIn(options.env ?? host.env).filter(({ length }) => length >= 8),
     ]
     for (const block of blocks) this.tally(block)
@@ -100,11 +100,14 @@ export class Session {
     return redact(messageOf(error), this.#secrets)
   }
 
-  /** Calls a block on some rows, and counts that. `origin` is the place of the first in the run's input. */
-  async call(block: RowBlock, table: Table, origin: number, call: Call, isOneRow = false): Promise<Table> {
+  /**
+   * Calls a block on some rows, and counts that. `origin` is the place in the run's input where their chunk starts.
+   * `offset` is the place within that chunk of a row that is run on its own.
+   */
+  async call(block: RowBlock, table: Table, origin: number, call: Call, offset?: number): Promise<Table> {
     this.#signal.throwIfAborted()
     const tally = this.tally(block)
-    const context = this.context(block, table, origin, isOneRow)
+    const context = this.context(block, table, origin, offset)
     let output: Table | undefined
     tally.begin(table)
     try {
@@ -112,19 +115,24 @@ export class Session {
       enforce(this.rowLimit, output.rows.length)
       return output
     } catch (error) {
-      if (error instanceof Error && this.describe(error) !== error.message) error.message = this.describe(error)
+      if (error instanceof Error && this.describe(error) !== error.message) {
+        error.message = this.describe(error)
+        error.stack &&= redact(error.stack, this.#secrets)
+      }
       throw error
     } finally {
       tally.end(table, output)
     }
   }
 
-  context(block: RowBlock, { columns }: Table, origin: number, isOneRow = false): Omit<RowContext, 'state'> {
+  context(block: RowBlock, { columns }: Table, origin: number, offset?: number): Omit<RowContext, 'state'> {
     const tally = this.tally(block)
+    // Not added to `origin`: once rows have multiplied, the sum would reach into the next chunk.
+    const caller = [block.name, String(offset ?? '')]
     const repeats = new Map<string, number>()
     // Equal requests are told apart by their order, so that ten copies of a row still get ten answers.
     const keyFor = (identity: unknown): string => {
-      const hash = fingerprint([block.name, JSON.stringify(identity)])
+      const hash = fingerprint([...caller, JSON.stringify(identity)])
       repeats.set(hash, (repeats.get(hash) ?? 0) + 1)
       return `${this.journal?.place(origin)}/${hash}:${repeats.get(hash)}`
     }
@@ -148,11 +156,11 @@ export class Session {
       outputs: block.outputs,
       signal: this.#signal,
       warn: (message, count) => (count === 0 ? undefined : tally.warn(this.describe(message), count)),
-      describeRow: (index) => `row ${origin + (isOneRow ? 0 : index) + 1}`,
+      describeRow: (index) => `row ${origin + (offset ?? index) + 1}`,
       reserveRows: (count) => enforce(this.rowLimit, count),
       seed: () =>
         Number.parseInt(
-          fingerprint([this.journal?.seed ?? crypto.randomUUID(), block.name, this.journal?.place(origin) ?? '']),
+          fingerprint([this.journal?.seed ?? crypto.randomUUID(), ...caller, this.journal?.place(origin) ?? '']),
           36,
         ) | 0,
       remember: (identity, work) => remember(identity, work),
