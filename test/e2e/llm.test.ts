@@ -117,12 +117,12 @@ test.each([
 
 test.each([true, false])('when the visitor leaves an endless answer, the call is aborted, cache: %s', async (cache) => {
   provider.handle = (call) => {
-    const timer = setInterval(() => call.send('more '), 20)
+    const timer = setInterval(() => call.send('onward '), 20)
     call.closed.then(() => clearInterval(timer))
   }
   const before = await storedTexts()
   const page = reading(await fetch(await publish({ cache, timeout: 300 })))
-  await page.until('more')
+  await page.until('onward')
   await page.cancel()
   await soon(() => provider.open).toBe(0)
   expect(await storedTexts()).toBe(before)
