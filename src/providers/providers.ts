@@ -24,6 +24,8 @@ export interface Provider {
   only?: string[]
   /** Set if it reports the usage of a stream unasked, or refuses to be asked. */
   noStreamOptions?: boolean
+  /** Set if it refuses `reasoning_content` in a reply that is sent back. */
+  noReasoningBack?: boolean
 }
 
 const words = (text: string): string[] => text.split(/\s+/)
@@ -88,6 +90,7 @@ const BUILT_IN: Record<string, Provider> = {
     keys: ['GROQ_API_KEY'],
     rename: NEW_LIMIT,
     unsupported: words('logprobs top_logprobs logit_bias presence_penalty'),
+    noReasoningBack: true,
     noStreamOptions: true,
   },
   mistral: {
@@ -97,6 +100,7 @@ const BUILT_IN: Record<string, Provider> = {
     hasN: true,
     rename: { ...OLD_LIMIT, seed: 'random_seed' },
     only: words(`${COMMON} max_tokens random_seed safe_prompt prompt_mode`),
+    noReasoningBack: true,
     noStreamOptions: true,
   },
   deepseek: { protocol: 'openai', base: 'https://api.deepseek.com', keys: ['DEEPSEEK_API_KEY'], rename: OLD_LIMIT },

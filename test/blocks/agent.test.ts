@@ -51,6 +51,13 @@ test('langflow: tool steps become messages, and null sessions are each their own
   expect(new Set(answers.map(({ custom_outputs }) => custom_outputs.session_id)).size).toBe(3)
 })
 
+test.each(['Six.', { text: 'Six.' }])('langflow: the message %j is found in a later output', async (message) => {
+  using server = await startProvider((call) =>
+    call.json({ outputs: [{ outputs: [{}, { outputs: { message: { message } } }] }] }),
+  )
+  expect((await answersOf(server, 'langflow', [{ q: 'Depth?' }]))[0].messages).toMatchObject([{ content: 'Six.' }])
+})
+
 test('langgraph: a thread for each row, parts joined, and a failed run is an error', async () => {
   const messages = [
     { type: 'human', content: 'Hi' },

@@ -207,6 +207,15 @@ describe('what is sent', () => {
     })
   })
 
+  test.each([
+    ['deepseek/m', 'hm'],
+    ['mistral/m', undefined],
+    ['groq/m', undefined],
+  ])('the reasoning that goes back to %s is %s', async (model, expected) => {
+    const reply = { role: 'assistant', content: 'a', reasoning_content: 'hm' }
+    expect((await wire(model, {}, { messages: [reply] })).body.messages[0].reasoning_content).toBe(expected)
+  })
+
   test('n goes in one request where the provider has it, and unknown parameters can be an error', async () => {
     expect((await wire('together_ai/a/b', { n: 2 })).body).toMatchObject({ model: 'a/b', n: 2 })
     expect(await wire('anthropic/m', params, { dropParams: false })).toContain(

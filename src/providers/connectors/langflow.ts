@@ -14,10 +14,19 @@ export const langflow: Connector = async (request) => {
   const blocks = [...listAt(result, 'data', 'content_blocks'), ...listAt(result, 'content_blocks')]
   const steps = blocks.map((block) => listAt(block, 'contents')).find(({ length }) => length > 0) ?? []
   const messages = steps.filter((step) => own(step, 'type') === 'tool_use').flatMap(toolExchange)
-  const text = own(result, 'text')
+  const text = own(result, 'text') === undefined ? outputMessage(answer) : own(result, 'text')
   if (text === undefined) warn('The answer has nothing at outputs[0].outputs[0].results.message.text')
   if (text !== undefined || messages.length === 0) messages.push(agentMessage({ role: 'assistant', content: text }))
   return { messages, sessionId: textAt(answer, 'session_id') }
+}
+
+/** Where Langflow's own client looks, which also finds a chat output that is not the flow's first. */
+function outputMessage(answer: unknown): string | undefined {
+  const message = listAt(answer, 'outputs')
+    .flatMap((run) => listAt(run, 'outputs'))
+    .map((output) => dig(output, ['outputs', 'message', 'message']))
+    .find((found) => found !== undefined)
+  return textAt(message) ?? textAt(message, 'text')
 }
 
 function toolExchange(step: unknown): AgentMessage[] {

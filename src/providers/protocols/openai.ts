@@ -22,11 +22,14 @@ export const openai: Protocol = {
     // Nobody can say what an unknown server behind `openai/` takes, so it gets everything.
     const isKnown = ({ sent }: { sent: string }): boolean =>
       !provider.unsupported?.includes(sent) && !(isOwnServer && provider.only && !provider.only.includes(sent))
+    const unsent = provider.noReasoningBack ? ['reasoning_content'] : []
     const body: Properties = {
       ...Object.fromEntries(named.filter(isKnown).map(({ sent, value }) => [sent, value])),
       model: name,
       // A reply that is sent back has `tool_calls: null`, which some servers refuse.
-      messages: messages.map((message) => (message.tool_calls === null ? omit(message, ['tool_calls']) : message)),
+      messages: messages.map((message) =>
+        omit(message, message.tool_calls === null ? [...unsent, 'tool_calls'] : unsent),
+      ),
     }
     if (stream) body.stream = true
     if (stream && !provider.noStreamOptions) body.stream_options = { include_usage: true }
