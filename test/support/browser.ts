@@ -28,7 +28,8 @@ export function useBrowser() {
 }
 
 export async function seriousViolations(page) {
-  const { violations } = await new AxeBuilder({ page }).analyze()
+  // No script can run in the studio's sandboxed frame, and that goes for axe too.
+  const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ iframes: false }).analyze()
   return violations
     .filter(({ impact }) => impact === 'serious' || impact === 'critical')
     .map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(' ')}`)

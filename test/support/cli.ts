@@ -45,9 +45,15 @@ export function cli(args, { env, ...options } = {}) {
 }
 
 /** Runs `edgeblocks dev` on a free port until it is ready. */
-export async function startDev({ site = 'site', state = folderWith(), env = {} } = {}) {
-  const args = [CLI, 'dev', '--site', site, '--state', state, '--port', '0']
-  const child = spawn(process.execPath, args, { env: environment(env), detached: true })
+export async function startDev({
+  site = 'site',
+  state = folderWith(),
+  env = {},
+  cwd = '.',
+  command = [process.execPath, CLI, 'dev'],
+} = {}) {
+  const args = [...command.slice(1), '--site', site, '--state', state, '--port', '0']
+  const child = spawn(command[0], args, { cwd, env: environment(env), detached: true })
   const exited = once(child, 'exit')
   const dev = {
     output: '',

@@ -100,7 +100,10 @@ function VariableField({
     (variable.name === 'device' && variable.origin === 'builtin' ? ['desktop', 'tablet', 'mobile'] : undefined)
   const initial = cellText(variable.default)
   return (
-    <Labelled label={variable.name} hint={`From ${variable.sources.join(' or ')}`}>
+    <Labelled
+      label={variable.name}
+      hint={variable.origin === 'builtin' ? 'Built in' : `From ${variable.sources.join(' or ')}`}
+    >
       {(control) =>
         options ? (
           <Choice {...control} {...editing} options={options} none={`Not sent${initial && ` (${initial})`}`} />

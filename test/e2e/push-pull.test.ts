@@ -1,0 +1,72 @@
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { beforeAll, expect, test } from 'vitest'
+import { cli, folderWith, startDev } from '../support/cli.ts'
+import { ask, flowFiles } from '../support/flows.ts'
+
+const page = (content) => ({ blocks: [{ type: 'text', properties: { content } }] })
+const save = (site, file, content) => writeFileSync(join(site, file), JSON.stringify(content))
+const empty = () => folderWith({ 'pages/.keep': '' })
+let dev
+beforeAll(async () => {
+  dev = await startDev({ site: empty() })
+})
+const sync = (command, site, ...flags) =>
+  cli([command, dev.url, '--site', site, ...flags], { env: { EDGEBLOCKS_TOKEN: dev.token } })
+const visit = async (path, { url } = dev) => (await fetch(url + path)).text()
+
+test('push checks everything first, has a dry run, and sends only what differs', async () => {
+  const site = folderWith({ 'pages/a.json': page('A'), 'pages/b.json': { blocks: [{ type: 'txet' }] } })
+  const refused = await sync('push', site)
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/b\.json.*txet.*Nothing was changed/s) })
+  save(site, 'pages/b.json', page('B'))
+  expect((await sync('push', site, '--dry-run')).stdout).toBe('create pages/a\ncreate pages/b\n')
+  expect((await dev.api('GET', '/pages/a')).status).toBe(404)
+
+  await sync('push', site)
+  save(site, 'pages/b.json', page('B, changed'))
+  expect((await sync('push', site)).stdout).toBe('update pages/b\n')
+  expect(await visit('/b')).toContain('B, changed')
+  rmSync(join(site, 'pages/a.json'))
+  expect((await sync('push', site)).stdout).toBe('')
+  expect((await sync('push', site, '--prune')).stdout).toBe('delete pages/a\n')
+})
+
+test('push leaves an edit made on the Worker until it is pulled or forced', async () => {
+  const site = folderWith({ 'pages/c.json': page('From the folder') })
+  await sync('push', site)
+  await dev.api('PUT', '/pages/c', page('From the studio'))
+  expect(await sync('push', site)).toMatchObject({ code: 1, stderr: expect.stringContaining('changed on the Worker') })
+  expect(await visit('/c')).toContain('From the studio')
+
+  await sync('pull', site)
+  expect(readFileSync(join(site, 'pages/c.json'), 'utf8')).toContain('From the studio')
+  save(site, 'pages/c.json', page('After the pull'))
+  expect((await sync('push', site)).stdout).toBe('update pages/c\n')
+
+  await dev.api('PUT', '/pages/c', page('From the studio again'))
+  save(site, 'pages/c.json', page('Never pushed'))
+  expect(await sync('pull', site)).toMatchObject({ code: 1, stderr: expect.stringContaining('never pushed') })
+  await sync('push', site, '--force')
+  expect(await visit('/c')).toContain('Never pushed')
+})
+
+test('what pull writes into an empty folder pushes back as no change', async () => {
+  await dev.api('PUT', '/flows/describe', { files: flowFiles(ask('answer', 'q')) })
+  await dev.api('PUT', '/datasets/topics', [{ q: '007', more: { tags: ['a'] } }])
+  await dev.api('PUT', '/schedules/daily', { cron: '0 6 1 1 *', flow: 'describe', input: 'topics', output: 'out' })
+  const site = folderWith()
+  expect(await sync('pull', site)).toMatchObject({ code: 0 })
+  expect(existsSync(join(site, 'flows/describe/prompts/say.yaml'))).toBe(true)
+  expect(await sync('push', site)).toMatchObject({ code: 0, stdout: '' })
+})
+
+test('dev keeps an edit made on the Worker over a restart', async () => {
+  const folders = { site: folderWith({ 'pages/index.json': page('From the folder') }), state: folderWith() }
+  const first = await startDev(folders)
+  await first.api('PUT', '/pages/index', page('From the studio'))
+  await first.stop()
+  const second = await startDev(folders)
+  expect(await visit('/', second)).toContain('From the studio')
+  expect(second.output).toContain('changed on the Worker')
+})

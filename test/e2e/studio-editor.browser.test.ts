@@ -1,0 +1,214 @@
+import { expect, test } from 'vitest'
+import { seriousViolations } from '../support/browser.ts'
+import { useStudio } from '../support/studio.ts'
+
+const studio = useStudio()
+const text = (content) => ({ type: 'text', properties: { content } })
+const visit = async (path) => (await fetch(studio.dev.url + path)).text()
+const soon = (read) => expect.poll(read, { timeout: 20_000 })
+const outline = (tab) => async () =>
+  (await tab.getByRole('treeitem').allInnerTexts()).map((row) => row.replace(/\s+/g, ' ').trim())
+const MARKUP = '<img src=x onerror="document.title=1"><b id=injected>bold</b>'
+
+async function add(tab, type, content) {
+  await tab.button('Add block').click()
+  await tab.field('Search blocks').fill(type)
+  await tab.keyboard.press('Enter')
+  await tab.field('Content').fill(content)
+}
+
+async function publish(tab, revision) {
+  await tab.button('Publish').click()
+  await tab.shows(`Revision ${revision} is live`)
+}
+
+async function rewrite(tab, content) {
+  await tab.getByRole('treeitem').first().click()
+  await tab.field('Content').fill(content)
+}
+
+test('signs in by token, and by a link whose token reaches no request line, Referer or history', async () => {
+  const tab = await studio.newTab()
+  await tab.goto(`${studio.dev.url}/_studio`)
+  await tab.getByLabel('Admin token').fill('wrong')
+  await tab.keyboard.press('Enter')
+  await tab.getByText('That is not the admin token').waitFor()
+  expect(await seriousViolations(tab)).toEqual([])
+  await tab.getByLabel('Admin token').fill(studio.dev.token)
+  await tab.keyboard.press('Enter')
+  await tab.getByText('No pages yet').waitFor()
+
+  const linked = await studio.newTab()
+  const sent = []
+  linked.on('request', (request) => sent.push(`${request.url().split('#')[0]} ${request.headers().referer}`))
+  await linked.goto(/Studio: (\S+)/.exec(studio.dev.output)[1])
+  await linked.getByText('No pages yet').waitFor()
+  expect(sent.length).toBeGreaterThan(2)
+  expect(sent.join() + linked.url()).not.toContain(studio.dev.token)
+})
+
+test('builds a page from nothing, targets a block, previews two visitors, publishes and rolls back', async () => {
+  const tab = await studio.open()
+  await tab.shot('empty-list')
+  await tab.button('New page').click()
+  await tab.field('Name').fill('offer')
+  await tab.button('Create').click()
+  await tab.shows('No blocks yet')
+  await tab.shot('empty-editor')
+  await add(tab, 'heading', 'Autumn offer')
+  await add(tab, 'text', 'Delivery is on us.')
+  await tab.button('Add a rule').click()
+  await tab.field('Variable of rule 1').fill('plan')
+  await tab.field('Value of rule 1').fill('pro')
+  await tab.shows('Hidden from this visitor')
+  await tab.shot('rule')
+  expect(await seriousViolations(tab)).toEqual([])
+
+  await tab.button('View as').click()
+  const shown = () => tab.preview.locator('body').innerText()
+  await tab.field('plan').fill('pro')
+  await soon(shown).toContain('Delivery is on us.')
+  await tab.shot('view-as')
+  expect(await seriousViolations(tab)).toEqual([])
+  await tab.field('plan').fill('free')
+  await soon(shown).not.toContain('Delivery')
+  expect(await tab.field('country').count()).toBe(0)
+
+  expect((await fetch(`${studio.dev.url}/offer`)).status).toBe(404)
+  await publish(tab, 1)
+  expect(await visit('/offer?plan=pro')).toContain('Delivery is on us.')
+  expect(await visit('/offer')).not.toContain('Delivery')
+
+  await tab.preview.getByText('Autumn offer').click()
+  await soon(() => tab.field('Content').inputValue()).toBe('Autumn offer')
+  await tab.field('Content').fill('Winter offer')
+  await publish(tab, 2)
+  expect(await visit('/offer')).toContain('Winter offer')
+  await tab.button('History').click()
+  await soon(() => tab.getByRole('dialog').innerText()).toMatch(/Winter offer.*Autumn offer/s)
+  await tab.shot('history')
+  expect(await seriousViolations(tab)).toEqual([])
+  await tab.button('Roll back to revision 1').click()
+  await tab.shows('Revision 3 is live')
+  expect(await visit('/offer')).toContain('Autumn offer')
+  expect(tab.problems).toEqual([])
+})
+
+test('the second of two editors is told, overwrites nothing unasked, and keeps the edit', async () => {
+  await studio.put('/pages/shared', { blocks: [text('Original')] })
+  const [first, second] = [await studio.open('/pages/shared'), await studio.open('/pages/shared')]
+  await rewrite(second, 'Second')
+  await rewrite(first, 'First')
+  await publish(first, 2)
+  await second.button('Publish').click()
+  await second.shows('Someone else published first')
+  await second.shot('conflict')
+  expect(await visit('/shared')).toContain('First')
+  await second.button('Keep editing').click()
+  expect(await second.field('Content').inputValue()).toBe('Second')
+  await second.button('Publish').click()
+  await second.button('Publish mine over theirs').click()
+  await second.shows('Revision 3 is live')
+  expect(await visit('/shared')).toContain('Second')
+})
+
+test('an edit outlives a reload and an expired sign-in', async () => {
+  await studio.put('/pages/kept', { blocks: [text('Original')] })
+  const tab = await studio.open('/pages/kept')
+  await rewrite(tab, 'Not yet published')
+  await tab.reload()
+  await tab.preview.getByText('Not yet published').waitFor()
+  await tab.evaluate(() => sessionStorage.setItem('edgeblocks.token', 'no longer valid'))
+  await tab.button('Publish').click()
+  await tab.field('Admin token').fill(studio.dev.token)
+  await tab.button('Sign in').click()
+  await publish(tab, 2)
+  expect(await visit('/kept')).toContain('Not yet published')
+})
+
+test('moves, nests, duplicates, deletes, undoes and redoes by keyboard, and moves by mouse', async () => {
+  await studio.put('/pages/order', {
+    blocks: [{ type: 'section', properties: { children: [] } }, text('A'), text('B')],
+  })
+  const tab = await studio.open('/pages/order')
+  await tab.getByRole('tree').focus()
+  for (const [keys, rows] of [
+    ['End Alt+ArrowUp', ['section', 'text B', 'text A']],
+    ['Control+d', ['section', 'text B', 'text B', 'text A']],
+    ['End Delete', ['section', 'text B', 'text B']],
+    ['Control+z Control+z', ['section', 'text B', 'text A']],
+    ['Control+y Control+z Home ArrowDown Alt+ArrowRight', ['section', 'text B', 'text A']],
+  ]) {
+    for (const key of keys.split(' ')) await tab.keyboard.press(key)
+    await soon(outline(tab)).toEqual(rows)
+  }
+  const [from, to] = await Promise.all([2, 0].map((index) => tab.getByRole('treeitem').nth(index).boundingBox()))
+  await tab.mouse.move(from.x + 80, from.y + 12)
+  await tab.mouse.down()
+  await tab.mouse.move(to.x + 80, to.y + 3, { steps: 8 })
+  await tab.mouse.up()
+  await soon(outline(tab)).toEqual(['text A', 'section', 'text B'])
+  await tab.button('Publish').press('Enter')
+  await tab.shows('Revision 2 is live')
+  expect((await studio.get('/pages/order')).blocks).toEqual([
+    text('A'),
+    { type: 'section', properties: { children: [text('B')] } },
+  ])
+})
+
+test('shows a fault at its field, and takes edits from the source view', async () => {
+  await studio.put('/pages/faulty', { blocks: [text('Fine')] })
+  const tab = await studio.open('/pages/faulty', { colorScheme: 'dark' })
+  await rewrite(tab, '{{ name | shout }}')
+  await soon(() => tab.field('Content').getAttribute('aria-invalid')).toBe('true')
+  await tab.button('Source').click()
+  await tab.locator('.cm-content').waitFor()
+  await tab.shot('fault-dark')
+  expect(await seriousViolations(tab)).toEqual([])
+  await tab.locator('.cm-content').fill('{ "blocks": [')
+  await tab.shows('The source is not valid JSON')
+  expect(await tab.button('Publish').isDisabled()).toBe(true)
+  await tab.locator('.cm-content').fill(JSON.stringify({ blocks: [text('From source')] }))
+  await soon(outline(tab)).toEqual(['text From source'])
+  expect(tab.problems).toEqual([])
+})
+
+test('typing calls no model, the button does, and markup stays text', async () => {
+  await studio.put('/pages/model', { blocks: [{ type: 'llm', properties: { prompt: 'Hello' } }, text(MARKUP)] })
+  const tab = await studio.open('/pages/model')
+  await tab.getByRole('treeitem').first().click()
+  await tab.field('Prompt').fill(MARKUP)
+  await tab.field('Fallback').pressSequentially('Soon')
+  await tab.preview.getByText('Soon').waitFor()
+  expect(studio.provider.calls).toHaveLength(0)
+  await tab.button('Generate text').click()
+  await tab.preview.getByText(`About ${MARKUP}`).waitFor()
+  expect(studio.provider.calls).toHaveLength(1)
+  expect([await tab.locator('#injected').count(), await tab.preview.locator('#injected').count()]).toEqual([0, 0])
+  expect(await tab.locator('iframe').getAttribute('sandbox')).not.toContain('allow-scripts')
+})
+
+test('searches, duplicates and deletes partials', async () => {
+  await studio.put('/partials/banner', { blocks: [text('Sale')] })
+  const tab = await studio.open('/partials')
+  await tab.button('Duplicate banner').click()
+  await tab.button('Create').click()
+  await publish(tab, 1)
+  await tab.go('/partials')
+  await tab.field('Search partials').fill('copy')
+  await soon(() => tab.locator('tbody a').allInnerTexts()).toEqual(['banner-copy'])
+  await tab.button('Delete banner-copy').click()
+  await tab.button('Delete').click()
+  await tab.shows('Nothing matches')
+  expect((await studio.get('/partials')).items.map(({ name }) => name)).toEqual(['banner'])
+})
+
+test('draws only the rows in view of a page of 1,000 blocks, and edits its last', async () => {
+  await studio.put('/pages/long', { blocks: Array.from({ length: 1000 }, (_, n) => text(`Paragraph ${n}`)) })
+  const tab = await studio.open('/pages/long')
+  await tab.getByRole('tree').press('End')
+  await soon(() => tab.field('Content').inputValue()).toBe('Paragraph 999')
+  await tab.field('Content').fill('The end')
+  await tab.preview.getByText('The end').waitFor()
+  expect(await tab.getByRole('treeitem').count()).toBeLessThan(80)
+})

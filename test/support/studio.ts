@@ -1,0 +1,41 @@
+import { afterAll, beforeAll } from 'vitest'
+import { useBrowser } from './browser.ts'
+import { folderWith, startDev } from './cli.ts'
+import { startProvider } from './provider.ts'
+
+/** A Worker with an empty site and a model, for the file. `open` gives a tab that came in by the printed link. */
+export function useStudio() {
+  const newTab = useBrowser()
+  const studio = {
+    newTab,
+    async open(route = '/pages', options = {}) {
+      const tab = await newTab({ viewport: { width: 1360, height: 800 }, ...options })
+      await tab.goto(/Studio: (\S+)/.exec(studio.dev.output)[1])
+      await tab.getByRole('heading', { name: 'Pages', exact: true }).waitFor()
+      return await withShorthands(tab, studio.dev.url).go(route)
+    },
+    async put(path, body, headers = {}) {
+      const response = await studio.dev.api('PUT', path, body, headers)
+      if (!response.ok) throw new Error(await response.text())
+    },
+    get: async (path) => (await studio.dev.api('GET', path)).json(),
+  }
+  beforeAll(async () => {
+    studio.provider = await startProvider((call) => call.reply(`About ${call.prompt}`))
+    studio.dev = await startDev({ site: folderWith({ 'pages/.keep': '' }), env: studio.provider.settings })
+  })
+  afterAll(() => studio.provider?.stop())
+  return studio
+}
+
+function withShorthands(tab, url) {
+  return Object.assign(tab, {
+    go: (route) => tab.goto(`${url}/_studio#${route}`).then(() => tab),
+    button: (name) => tab.getByRole('button', { name, exact: true }).last(),
+    field: (label) => tab.getByLabel(label, { exact: true }),
+    shows: (text) => tab.getByText(text).first().waitFor(),
+    preview: tab.frameLocator('iframe'),
+    /** With STUDIO_SHOTS set to a folder, saves what the tab shows, to be looked over. */
+    shot: (name) => process.env.STUDIO_SHOTS && tab.screenshot({ path: `${process.env.STUDIO_SHOTS}/${name}.png` }),
+  })
+}
