@@ -29,7 +29,12 @@ export default defineConfig({
     projects: [
       {
         resolve: { alias },
-        test: { ...common, name: 'node', include: ['test/**/*.test.ts'], exclude: [...inWorkerd, 'test/e2e/**'] },
+        test: {
+          ...common,
+          name: 'node',
+          include: ['test/**/*.test.ts'],
+          exclude: [...inWorkerd, 'test/{e2e,install}/**'],
+        },
       },
       {
         resolve: { alias },

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, statSync } from 'node:fs'
-import { registerHooks } from 'node:module'
+import Module from 'node:module'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { messageOf } from '../core/errors.ts'
@@ -8,13 +8,14 @@ import { UserError } from './output.ts'
 /** Registers the built-in blocks, those in the site's `blocks` folder, and those in `paths`. */
 export async function loadBlocks(site: string, paths: readonly string[] = []): Promise<void> {
   await import('../../blocks/index.ts')
-  // A user's module must reach this command's registry, even from a folder with no node_modules.
-  registerHooks({
-    resolve: (specifier, context, next) =>
-      next(
-        specifier,
-        /^(edgeblocks|valibot)($|\/)/.test(specifier) ? { ...context, parentURL: import.meta.url } : context,
-      ),
+  Module.registerHooks({
+    resolve(specifier, context, next) {
+      // A user's module must reach this command's registry, even from a folder with no node_modules.
+      const isOurs = /^(edgeblocks|valibot)($|\/)/.test(specifier)
+      const resolved = next(specifier, isOurs ? { ...context, parentURL: import.meta.url } : context)
+      // To wrangler it is a module whatever the project's package.json says, so it is one here too.
+      return resolved.url.endsWith('.ts') ? { ...resolved, format: 'module-typescript' } : resolved
+    },
   })
   for (const path of [...[join(site, 'blocks')].filter(existsSync), ...paths]) {
     if (!existsSync(path)) throw new UserError(`There is no file or folder ${path}`)

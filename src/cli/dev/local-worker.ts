@@ -6,7 +6,7 @@ import { mapValues, textAt } from '../../core/values.ts'
 import { UserError } from '../output.ts'
 
 const HOST = '127.0.0.1'
-const CONFIGS = ['wrangler.json', 'wrangler.jsonc', 'wrangler.toml']
+export const CONFIGS = ['wrangler.json', 'wrangler.jsonc', 'wrangler.toml']
 
 export interface LocalWorker {
   url: string

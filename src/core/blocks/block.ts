@@ -12,7 +12,7 @@ import type { Pending } from './pending.ts'
 import { Scope } from './render.ts'
 import type { Value, Variable } from './value.ts'
 
-/** @internal What the parser found out about one block. */
+/** What the parser found out about one block. */
 export interface BlockParts {
   definition: BlockDefinition
   path: Path

@@ -1,0 +1,37 @@
+import { mkdir, writeFile } from 'node:fs/promises'
+import { dirname, join, resolve } from 'node:path'
+import { Command } from '@commander-js/extra-typings'
+import { own } from '../../core/values.ts'
+import { projectFiles } from '../init/project-files.ts'
+import { projectManifest } from '../init/project-manifest.ts'
+import { print, report } from '../output.ts'
+
+export const init = new Command('init')
+  .description('Make a project with the starter site. Files that are already there are kept')
+  .argument('[dir]', 'the folder, which is made if need be', '.')
+  .action(async (dir) => {
+    // Worked out first, so that a package.json which cannot be read stops everything.
+    const manifest = await projectManifest(dir)
+    for (const [name, content] of await projectFiles(dir)) {
+      const file = join(dir, name)
+      if (await create(file, content)) print(`create ${file}`)
+      else report(`${file} is already there, and was kept`)
+    }
+    if (manifest.action) {
+      await writeFile(manifest.file, manifest.text)
+      print(`${manifest.action} ${manifest.file}`)
+    }
+    for (const note of manifest.notes) report(note)
+    report(`\nNext${resolve(dir) === process.cwd() ? '' : `, in ${dir}`}:\n  npm install\n  ${manifest.start}`)
+  })
+
+async function create(file: string, content: string): Promise<boolean> {
+  await mkdir(dirname(file), { recursive: true })
+  try {
+    await writeFile(file, content, { flag: 'wx' })
+    return true
+  } catch (error) {
+    if (own(error, 'code') === 'EEXIST') return false
+    throw error
+  }
+}

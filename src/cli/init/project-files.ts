@@ -1,0 +1,53 @@
+import { existsSync } from 'node:fs'
+import { readdir, readFile } from 'node:fs/promises'
+import { basename, join, relative, resolve } from 'node:path'
+import { CONFIGS } from '../dev/local-worker.ts'
+import { PACKAGE_ROOT } from '../own-package.ts'
+
+const TSCONFIG = {
+  compilerOptions: {
+    target: 'es2024',
+    lib: ['es2024'],
+    module: 'preserve',
+    types: ['@cloudflare/workers-types'],
+    strict: true,
+    allowImportingTsExtensions: true,
+    // The command line loads custom blocks in Node, which only strips types.
+    erasableSyntaxOnly: true,
+    verbatimModuleSyntax: true,
+    skipLibCheck: true,
+    noEmit: true,
+  },
+  include: ['site'],
+}
+
+/** The files of a new project, by path. The starter and wrangler.toml are the package's own. */
+export async function projectFiles(dir: string): Promise<Map<string, string>> {
+  const wrangler = (await readFile(join(PACKAGE_ROOT, 'wrangler.toml'), 'utf8'))
+    // A Workflow's name is unique in an account, so it takes the project's name too.
+    .replace(/^name = "edgeblocks/gm, `name = "${projectName(dir)}`)
+    .replace('"dist/studio"', '"node_modules/edgeblocks/dist/studio"')
+  const files = new Map([
+    [CONFIGS.find((name) => existsSync(join(dir, name))) ?? 'wrangler.toml', wrangler],
+    ['tsconfig.json', `${JSON.stringify(TSCONFIG, null, 2)}\n`],
+    ['.gitignore', 'node_modules/\n.wrangler/\n.dev.vars\n'],
+  ])
+  for (const entry of await readdir(join(PACKAGE_ROOT, 'site'), { recursive: true, withFileTypes: true })) {
+    const path = join(entry.parentPath, entry.name)
+    if (entry.isFile() && !entry.name.startsWith('.'))
+      files.set(relative(PACKAGE_ROOT, path), await readFile(path, 'utf8'))
+  }
+  return files
+}
+
+/** The folder's name, in the letters that both npm and Workers allow. */
+export function projectName(dir: string): string {
+  const words =
+    basename(resolve(dir))
+      .toLowerCase()
+      .slice(0, 50)
+      .match(/[a-z0-9]+/g)
+      ?.join('-') ?? 'edgeblocks'
+  // A package cannot depend on one of its own name.
+  return words === 'edgeblocks' ? 'edgeblocks-site' : words
+}

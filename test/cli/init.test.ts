@@ -1,0 +1,44 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { cli, folderWith } from '../support/cli.ts'
+
+const read = (...path) => readFileSync(join(...path), 'utf8')
+
+test('makes a project that passes check, named after its folder', async () => {
+  const project = join(folderWith(), 'Tea "Shop"')
+  expect(await cli(['init', project])).toMatchObject({ code: 0 })
+  expect(read(project, 'wrangler.toml')).toMatch(/^name = "tea-shop".*^name = "tea-shop-runs"/ms)
+  expect(JSON.parse(read(project, 'package.json')).scripts).toEqual({
+    start: 'edgeblocks dev',
+    deploy: 'wrangler deploy',
+  })
+  expect(await cli(['check'], { cwd: project })).toMatchObject({ code: 0 })
+  expect(await cli(['init', project])).toMatchObject({ code: 0, stdout: '' })
+})
+
+test('overwrites nothing, and adds to a package.json', async () => {
+  const theirs = { type: 'commonjs', scripts: { start: 'node mine.js' }, devDependencies: { valibot: '1.5.0' } }
+  const cwd = folderWith({
+    'package.json': `\uFEFF${JSON.stringify(theirs, null, '\t')}`,
+    'wrangler.jsonc': '{}',
+    'site/pages/index.json': '[]',
+  })
+  expect((await cli(['init'], { cwd })).stderr).toContain('Your own script "start" was kept')
+  const manifest = JSON.parse(read(cwd, 'package.json'))
+  expect(manifest).toMatchObject({ ...theirs, scripts: { start: 'node mine.js', deploy: 'wrangler deploy' } })
+  expect(Object.keys(manifest.dependencies)).toEqual(['edgeblocks'])
+  expect(read(cwd, 'package.json')).toContain('\n\t"scripts"')
+  expect(read(cwd, 'site/pages/index.json')).toBe('[]')
+  expect(readdirSync(cwd)).not.toContain('wrangler.toml')
+  expect(await cli(['check'], { cwd })).toMatchObject({ code: 0 })
+})
+
+test('changes nothing when the package.json is broken', async () => {
+  const cwd = folderWith({ 'package.json': '{ "name": ' })
+  expect(await cli(['init'], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('package.json cannot be read'),
+  })
+  expect(readdirSync(cwd)).toEqual(['package.json'])
+})
