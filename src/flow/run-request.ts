@@ -41,7 +41,7 @@ export const RunRequestSchema = v.strictObject({
 
 export type RunRequest = v.InferOutput<typeof RunRequestSchema>
 
-export const DEFAULT_CONCURRENCY = 16
+const DEFAULT_CONCURRENCY = 16
 const NO_SECRETS = 'A secret cannot be stored. Give it to the Worker as a secret instead'
 
 /** A request is stored, so it can hold no secret, and may not steer the Worker's agent key to an address of its own. */

@@ -11,7 +11,9 @@ test.for(['', '/site'])('serves pages and the admin API inside a Hono app, at "%
     c.header('x-host', 'mine')
   })
   app.get('/mine', (c) => c.text('My own route'))
-  app.all(`${base}/*`, mount(createWorker().fetch))
+  const site = createWorker()
+  app.all('/_api/*', mount(site.fetch, { replaceRequest: false }))
+  app.all(`${base}/*`, mount(site.fetch))
   async function send(path, init = {}) {
     const context = createExecutionContext()
     const response = await app.fetch(new Request(`https://example.com${path}`, init), env, context)
@@ -23,7 +25,7 @@ test.for(['', '/site'])('serves pages and the admin API inside a Hono app, at "%
   const body = JSON.stringify({ type: 'text', properties: { content: '{{ name }} in {{ country }}' } })
   const headers = { authorization: 'Bearer test-token', 'content-type': 'application/json' }
   expect((await send(`${base}/_api/pages/mounted`, { method: 'PUT', body })).status).toBe(401)
-  await send(`${base}/_api/pages/mounted`, { method: 'PUT', body, headers })
+  await send('/_api/pages/mounted', { method: 'PUT', body, headers })
   expect(await send(`${base}/mounted?name=Ada`, { cf: { country: 'NZ' } })).toMatchObject({
     status: 200,
     host: 'mine',

@@ -62,7 +62,7 @@ function cached(
   }
 }
 
-export function isLanguageTag(text: string): boolean {
+function isLanguageTag(text: string): boolean {
   try {
     return Intl.getCanonicalLocales(text).length > 0
   } catch {

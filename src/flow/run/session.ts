@@ -42,7 +42,7 @@ export interface SessionOptions {
 type Call = (table: Table, context: Omit<RowContext, 'state'>) => Promise<Table>
 
 /** The most rows under way at once when nothing else limits them. */
-export const WIDEST = 512
+const WIDEST = 512
 // How long a failed run waits for answers that are already being paid for.
 const GRACE = 10 * SECOND
 

@@ -118,7 +118,7 @@ export function parsePage(document: unknown, { name = 'index', partials }: PageO
 }
 
 /** Parses the entries of an object whose keys name variables. */
-export function parseNamed<T>(
+function parseNamed<T>(
   entries: Properties | undefined,
   section: string,
   faults: Fault[],
