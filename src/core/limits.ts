@@ -11,6 +11,7 @@ export const LIMITS = {
   depth: { max: 64, of: 'levels of nested blocks' },
   nesting: { max: 256, of: 'levels of nested lists and objects' },
   yamlAliases: { max: 100, of: 'YAML alias expansions' },
+  yamlTokens: { max: 250_000, of: 'tokens in a YAML document' },
   renderedBlocks: { max: 100_000, of: 'blocks rendered in one request' },
   renderedText: { max: 16 * MIB, of: 'characters rendered in one request' },
   requestValueBytes: { max: 2 * KIB, of: 'bytes in a request value' },
