@@ -1,5 +1,6 @@
 import { defineBlock, field, html } from 'edgeblocks'
 import * as v from 'valibot'
+import { enforce } from '../../src/core/limits.ts'
 import { cell } from './cell.ts'
 
 const Column = v.union([v.string(), v.strictObject({ key: v.string(), label: v.string() })])
@@ -19,6 +20,8 @@ export const table = defineBlock({
     const named = (columns ?? (Array.isArray(first) ? [] : Object.keys(first))).map((column) =>
       typeof column === 'string' ? { key: column, label: column } : column,
     )
+    // Every row gets every column, so a small input can ask for very many cells.
+    enforce('renderedText', rows.length * named.length * '<td></td>'.length)
     const head = named.map(({ label }) => html`<th scope="col">${label}</th>`)
     const body = rows.map((row) => {
       const cells = Array.isArray(row) ? row : named.map(({ key }) => (Object.hasOwn(row, key) ? row[key] : ''))

@@ -1,9 +1,11 @@
 import * as v from 'valibot'
 import { LimitError, ValidationError } from '../errors.ts'
 import { toMarkup } from '../html/html.ts'
+import { enforce } from '../limits.ts'
 import { after, attempt, type MaybePromise, mapAll } from '../maybe-async.ts'
 import { toQuietFaults } from '../schema.ts'
 import { isPlainObject, isRecord, type Properties } from '../values.ts'
+import { weigh } from '../weigh.ts'
 import type { Block } from './block.ts'
 import { type Built, builtByResult, builtFrom } from './built.ts'
 import { Pending, StreamStart } from './pending.ts'
@@ -51,10 +53,22 @@ export function leaveOut(block: Block, scope: Scope, error: unknown): undefined 
 
 /** A block's properties, resolved and validated. */
 export function resolveInput(block: Block, scope: Scope): MaybePromise<Properties> {
-  return after(
-    assemble(block.parts.properties, (variable) => resolve(variable, scope)),
-    (properties) => check(block, 'input', properties),
-  )
+  let passed: unknown[] | undefined
+  const resolving = assemble(block.parts.properties, (variable) => {
+    const value = resolve(variable, scope)
+    if (variable.kind === 'typed') {
+      passed ??= []
+      passed.push(value)
+    }
+    return value
+  })
+  // A value is passed on without a copy, so blocks that each pass it twice could double it for free.
+  if (passed && passed.length > 1)
+    enforce(
+      'renderedText',
+      passed.reduce((sum: number, value) => sum + weigh(value), 0),
+    )
+  return after(resolving, (properties) => check(block, 'input', properties))
 }
 
 /** Runs the `expand` hook. All its branches are counted before any is built, so a refusal is quick. */

@@ -1,4 +1,5 @@
 import { messageOf, ValidationError } from '../errors.ts'
+import { enforce } from '../limits.ts'
 import type { Variables } from '../scope.ts'
 import { unknownName } from '../suggest.ts'
 import { formatCurrency, formatDate, formatNumber, type LocaleFormat } from './locale.ts'
@@ -56,8 +57,14 @@ export function isMissing(value: unknown): value is null | undefined {
 
 // A missing value passes through these, so that a later `default` still sees it.
 function plain(change: (value: unknown) => string): FilterType {
-  const filter: Filter = { reads: [], apply: (value) => (isMissing(value) ? value : change(value)) }
-  return { arity: [0, 0], create: () => filter }
+  const apply = (value: unknown): unknown => {
+    if (isMissing(value)) return value
+    const text = change(value)
+    // Some filters lengthen a text, so a chain of them can multiply it before anything is rendered.
+    enforce('renderedText', text.length)
+    return text
+  }
+  return { arity: [0, 0], create: () => ({ reads: [], apply }) }
 }
 
 function localised(arity: FilterType['arity'], create: (...values: Argument[]) => LocaleFormat): FilterType {
