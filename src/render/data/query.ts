@@ -14,6 +14,8 @@ export interface DatasetView {
   selectivity(column: string): number
   /** The numbers of the parts that may hold a key in a column, in order; of all parts, with no lookup. */
   partsFor(lookup: Lookup | undefined): MaybePromise<number[]>
+  /** The most parts to ask for in one `read`. */
+  partsAtOnce: number
   read(parts: number[]): MaybePromise<Part[]>
 }
 
@@ -24,8 +26,6 @@ export interface Lookup {
 
 /** Gives the rows of a page's bindings. A dataset that does not exist has none. */
 export type DataSource = (binding: Binding, variables: Variables) => MaybePromise<Properties[]>
-
-const MOST_PARTS_AT_ONCE = 64
 
 /** The equality in a binding that narrows the search most, if it has any. */
 export function chooseLookup({ where }: Binding, dataset: DatasetView, variables: Variables): Lookup | undefined {
@@ -63,15 +63,15 @@ export function query(
           if (where.test(variables, row)) found.push(row)
       }
       const best = (sort.length > 0 ? found.sort(inOrder) : found).slice(0, limit)
-      return gather(parts.slice(size), best, Math.min(size * 8, MOST_PARTS_AT_ONCE))
+      return gather(parts.slice(size), best, Math.min(size * 8, dataset.partsAtOnce))
     })
   }
-  return after(dataset.partsFor(lookup), (parts) => gather(parts, [], sort.length > 0 ? MOST_PARTS_AT_ONCE : 1))
+  return after(dataset.partsFor(lookup), (parts) => gather(parts, [], sort.length > 0 ? dataset.partsAtOnce : 1))
 }
 
 /** A dataset that is all in memory. */
 export function viewOf(columns: readonly string[], part: Part): DatasetView {
-  return { columns, selectivity: () => 0, partsFor: () => [0], read: () => [part] }
+  return { columns, selectivity: () => 0, partsFor: () => [0], partsAtOnce: 1, read: () => [part] }
 }
 
 function capped(rows: Properties[], { dataset }: Binding): Properties[] {

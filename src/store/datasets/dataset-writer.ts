@@ -1,4 +1,5 @@
 import { byteLength, enforce } from '../../core/limits.ts'
+import { own } from '../../core/values.ts'
 import { ContentHash } from '../../flow/data/content-hash.ts'
 import type { Row } from '../../flow/data/table.ts'
 import { lookupKey } from '../../render/data/part.ts'
@@ -6,7 +7,8 @@ import type { StagedPart } from '../site/datasets.ts'
 import { DATASET_FORMAT, keyHash, type Manifest } from './manifest.ts'
 
 const PART_BYTES = 64 * 1024
-const PARTS_PER_CALL = 32
+// A call to a Durable Object carries 32 MiB at most, and a text may take two bytes a character on the way.
+const CHARACTERS_PER_CALL = 2 * 1024 * 1024
 const MOST_INDEXED_COLUMNS = 64
 
 /** Cuts rows into parts and stages them. Nothing shows until the manifest that it returns is published. */
@@ -15,6 +17,8 @@ export async function stageDataset(
   batches: AsyncIterable<Row[]> | Iterable<Row[]>,
   stage: (id: string, parts: StagedPart[]) => Promise<void>,
 ): Promise<{ manifest: Manifest; digest: string }> {
+  // The names are stored in one SQLite row, which holds 2 MB.
+  enforce('rowBytes', byteLength(JSON.stringify(columns)))
   const indexed = columns.slice(0, MOST_INDEXED_COLUMNS)
   const manifest: Manifest = {
     format: DATASET_FORMAT,
@@ -31,7 +35,7 @@ export async function stageDataset(
 
   const closePart = (): void => {
     const hashes = indexed.map((column) =>
-      [...new Set(open.rows.flatMap((row) => lookupKey(row[column] ?? null) ?? []))].map(keyHash),
+      [...new Set(open.rows.flatMap((row) => lookupKey(own(row, column) ?? null) ?? []))].map(keyHash),
     )
     manifest.entries = manifest.entries.map((sum, index) => sum + (hashes[index]?.length ?? 0))
     ready.push({
@@ -54,8 +58,10 @@ export async function stageDataset(
       open.rows.push(row)
       open.lines.push(line)
       open.bytes += bytes
-      if (open.bytes >= PART_BYTES) closePart()
-      if (ready.length >= PARTS_PER_CALL) await stage(manifest.id, ready.splice(0))
+      if (open.bytes < PART_BYTES) continue
+      closePart()
+      if (ready.reduce((sum, { cells }) => sum + cells.length, 0) >= CHARACTERS_PER_CALL)
+        await stage(manifest.id, ready.splice(0))
     }
   }
   if (open.rows.length > 0 || manifest.parts === 0) closePart()

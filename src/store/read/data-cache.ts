@@ -19,6 +19,9 @@ interface Head {
 const MIB = 1024 * 1024
 // Parsed rows take about this many times the bytes of their JSON.
 const INFLATION = 3
+// One read of KV gives at most 100 keys and 25 MB, and what it gives is in memory all at once.
+const PARTS_PER_READ = 64
+const BYTES_PER_READ = 5 * MIB
 
 /** An isolate's copies of datasets. Parts and indexes never change, so only a dataset's own key is rechecked. */
 export class DataCache {
@@ -65,6 +68,7 @@ export class DataCache {
       columns,
       selectivity: (column) => entries[columns.indexOf(column)] ?? 0,
       partsFor: (lookup) => this.#partsFor(manifest, lookup, access),
+      partsAtOnce: Math.min(Math.ceil((BYTES_PER_READ * manifest.parts) / (manifest.bytes || 1)), PARTS_PER_READ),
       read: (parts) =>
         only
           ? [only]

@@ -1,6 +1,6 @@
 import type { PartialSource } from '../../core/blocks/tree-parser.ts'
 import { describeFault, formatPath, messageOf, ValidationError } from '../../core/errors.ts'
-import { enforce, LIMITS, overLimit } from '../../core/limits.ts'
+import { byteLength, enforce, LIMITS, overLimit } from '../../core/limits.ts'
 import { createLogger } from '../../core/log.ts'
 import { nestsTooDeeply, own } from '../../core/values.ts'
 import { type ParsedPage, parsePage, withBlocks } from '../../render/page/page.ts'
@@ -20,6 +20,8 @@ export interface StoredPage {
 // Measured on the benchmark's page, and rounded up.
 const BYTES_PER_BLOCK = 2500
 const KEYS_PER_READ = 100
+// KV throws for a longer key, which would cost the page and not just the block.
+const KEY_BYTES = 512
 
 const log = createLogger('page')
 
@@ -35,7 +37,9 @@ export async function openStoredPage(
   let parsed = parse()
   // Only a page written straight into KV lacks its partials.
   for (let round = 0; parsed && round < LIMITS.depth.max; round++) {
-    const lacking = parsed.lacking.filter((name) => !fetched.has(name)).slice(0, KEYS_PER_READ)
+    const lacking = parsed.lacking
+      .filter((name) => !fetched.has(name) && byteLength(KEYS.partial(name)) <= KEY_BYTES)
+      .slice(0, KEYS_PER_READ)
     if (lacking.length === 0) break
     const texts = await kv.get(lacking.map(KEYS.partial))
     for (const name of lacking) fetched.set(name, readPartial(texts.get(KEYS.partial(name))))

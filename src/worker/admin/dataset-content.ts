@@ -9,6 +9,7 @@ import { siteStore } from '../../store/env.ts'
 import { readBytes } from './body.ts'
 import type { Content } from './content.ts'
 import { readQuery, wholeNumber } from './operation.ts'
+import { type Batched, readInSlices } from './sliced-rows.ts'
 
 const RangeQuery = v.object({ offset: v.optional(wholeNumber(0), '0'), limit: v.optional(wholeNumber(1)) })
 
@@ -20,12 +21,14 @@ export const datasetContent: Content = {
   async receive(c) {
     const warnings: Fault[] = []
     const options = { limit: 'datasetRows', warn: (message: string) => warnings.push({ path: [], message }) } as const
-    const { columns, rows } = await readTable(
-      await readBytes(c.req.raw, 'datasetBytes'),
-      formatNamed(c.req.header('content-type') ?? ''),
-      options,
-    )
-    const { manifest, digest } = await stageDataset(columns, [rows], (id, parts) =>
+    const bytes = await readBytes(c.req.raw, 'datasetBytes')
+    const format = formatNamed(c.req.header('content-type') ?? '')
+    const readWhole = async (): Promise<Batched> => {
+      const { columns, rows } = await readTable(bytes, format, options)
+      return { columns, batches: [rows] }
+    }
+    const { columns, batches } = (await readInSlices(bytes, format)) ?? (await readWhole())
+    const { manifest, digest } = await stageDataset(columns, batches, (id, parts) =>
       siteStore(c.env).stageParts(id, parts),
     )
     return { body: JSON.stringify(manifest), digest, warnings }
