@@ -32,6 +32,7 @@ export async function startProvider(handle = (call) => call.reply(`Re: ${call.pr
       closed: once(response, 'close').then(close),
       send: (content) => start() && response.write(sse(chunk({ content }))),
       emit: (...events) => start() && response.write(sse(...events)),
+      write: (raw) => start() && response.write(raw),
       finish: (reason = 'stop') => start() && end(sse(chunk({}, reason), { choices: [], usage: USAGE }, '[DONE]')),
       cut: () => response.destroy(),
       end: () => start() && end(),

@@ -1,0 +1,35 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { configureLogs } from 'edgeblocks'
+import { limitCases } from '../support/limit-cases.ts'
+import { startLimitSite } from '../support/limit-site.ts'
+import { bundle } from '../support/workerd.ts'
+
+const MOST_MILLISECONDS = 5000
+// Half of what an isolate has on Cloudflare, for the code and the refusal together.
+const HEAP_MEGABYTES = 64
+
+/** Every limit, far exceeded, on a workerd that dies if its heap passes a cap. */
+export default async function refusals(report) {
+  configureLogs({ level: 'warn' })
+  const script = await bundle('test/support/product.ts')
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = `--max-old-space-size=${HEAP_MEGABYTES}`
+  let sites = await startLimitSite(script)
+  report.note(`each refusal must name its limit within ${MOST_MILLISECONDS} ms, on a heap of ${HEAP_MEGABYTES} MB`)
+  for (const { limit, way, make, far, words } of limitCases) {
+    const attempt = make(far)
+    const start = performance.now()
+    const late = sleep(MOST_MILLISECONDS, 'no answer', { ref: false })
+    const answer = await Promise.race([attempt(sites.fresh()).catch((error) => `workerd died (${error})`), late])
+    const ok = Boolean(answer?.includes(words))
+    const outcome = ok ? `${Math.round(performance.now() - start)} ms` : (answer ?? 'accepted').slice(0, 300)
+    report.check(`${limit}, by ${way}, at ${Number(far.toPrecision(2)).toExponential()}`, ok, outcome)
+    if (ok) continue
+    await sites.stop()
+    sites = await startLimitSite(script)
+  }
+  const { make, below } = limitCases.find(({ limit }) => limit === 'datasetBytes')
+  const refusal = await make(below)(sites.fresh()).catch((error) => `workerd died (${error})`)
+  report.check(`JSON Lines of ${below / 1e6} MB are stored on the same heap`, !refusal, refusal ?? 'accepted')
+  await sites.stop()
+  delete process.env.MINIFLARE_WORKERD_V8_FLAGS
+}
