@@ -70,3 +70,11 @@ test('dev keeps an edit made on the Worker over a restart', async () => {
   expect(await visit('/', second)).toContain('From the studio')
   expect(second.output).toContain('changed on the Worker')
 })
+
+test('a dry run of pull does not make the folder', async () => {
+  const site = join(folderWith(), 'new')
+  expect((await sync('pull', site, '--dry-run')).code).toBe(0)
+  expect(existsSync(site)).toBe(false)
+  await sync('pull', site)
+  expect(existsSync(join(site, 'pages'))).toBe(true)
+})

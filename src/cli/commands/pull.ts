@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { mkdir, rename } from 'node:fs/promises'
 import { join } from 'node:path'
 import { Command } from '@commander-js/extra-typings'
@@ -33,9 +34,9 @@ export const pull = new Command('pull')
   .action(async (url, options) => {
     const client = connect(url ?? options.url)
     const folder = options.site
-    await mkdir(join(folder, 'pages'), { recursive: true })
     const pulled = await readPulled(folder)
-    const changes = await planChanges(await readSite(folder), client, pulled)
+    const isNew = !KINDS.some((kind) => existsSync(join(folder, kind)))
+    const changes = await planChanges(isNew ? { files: [], ignored: [] } : await readSite(folder), client, pulled)
     const unpushed = changes.filter(({ isUnpushed }) => isUnpushed && !options.force)
     if (unpushed.length > 0) {
       throw new UserError(
@@ -46,6 +47,7 @@ export const pull = new Command('pull')
     else for (const { action, kind, remote } of changes) print(`${action} ${kind}/${remote.name}`)
     if (options.dryRun) return report(`${count(changes.length, 'change')} would be made`)
 
+    await mkdir(join(folder, 'pages'), { recursive: true })
     for (const { action, kind, remote, file } of changes) {
       // A tilde takes the file out of the site without losing it.
       if (action === 'remove' && file) await rename(file, `${file}~`)
