@@ -120,3 +120,21 @@ test.for(['light', 'dark'])('axe finds nothing serious on the screens, in %s', a
     expect(await seriousViolations(tab), route).toEqual([])
   }
 })
+
+test('follows a slow run block by block, even after a request has failed', async () => {
+  await studio.put('/datasets/slow', numbered(1))
+  const held = Promise.withResolvers()
+  studio.provider.handle = (call) => held.promise.then(() => answer(call))
+  const tab = await studio.open()
+  await start(tab, 'slow')
+  const blocks = tab.getByRole('region', { name: 'Blocks' })
+  await blocks.getByRole('row', { name: /answer_chat LLMChatBlock 1 0/ }).waitFor()
+  expect(await blocks.getByRole('row').last().innerText()).toContain('waiting')
+  await Promise.all([
+    tab.waitForEvent('requestfailed'),
+    tab.route('**/_api/runs/*', (route) => route.abort(), { times: 1 }),
+  ])
+  held.resolve()
+  await tab.shows(/^succeeded$/)
+  expect(await blocks.innerText()).not.toContain('waiting')
+})

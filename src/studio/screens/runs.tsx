@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from 'react'
 import { Link } from 'wouter'
-import { call, pathOf } from '../api/client.ts'
+import { type ApiError, call, pathOf } from '../api/client.ts'
 import { useAction, useApi } from '../api/hooks.ts'
-import type { Run } from '../api/types.ts'
+import type { FlowTrace, Run } from '../api/types.ts'
 import { Labelled, ParsedInput } from '../forms/inputs.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
 import { Alert, Await, Empty, Status } from '../ui/feedback.tsx'
@@ -10,11 +10,16 @@ import { formatNumber, relativeTime } from '../ui/format.ts'
 import { RowTable, Screen, Table } from '../ui/layout.tsx'
 
 const isActive = (run: Run | undefined): boolean => run?.status === 'queued' || run?.status === 'running'
-const whileActive = (run: Run | undefined): number => (isActive(run) ? 700 : 0)
+// SWR stops polling at a failure, so only a retry takes it up again.
+const RETRYING = {
+  shouldRetryOnError: ({ status }: ApiError) => status === 0 || status >= 500,
+  errorRetryInterval: 500,
+}
 
 export function RunsScreen(): ReactNode {
   const [limit, setLimit] = useState(50)
   const runs = useApi<{ items: Run[]; cursor: string | null }>(`/runs?limit=${limit}`, {
+    ...RETRYING,
     refreshInterval: 3000,
     keepPreviousData: true,
   })
@@ -57,7 +62,8 @@ export function RunsScreen(): ReactNode {
 
 export function RunScreen({ id }: { id: string }): ReactNode {
   const path = `/runs/${encodeURIComponent(id)}`
-  const loaded = useApi<Run>(path, { refreshInterval: whileActive })
+  // SWR gives up on a function that has once returned 0, as before the first answer, so each render makes a new one.
+  const loaded = useApi<Run>(path, { ...RETRYING, refreshInterval: (latest) => (isActive(latest) ? 700 : 0) })
   const cancelling = useAction()
   const [resuming, setResuming] = useState<{ token_cap?: unknown }>()
   const { data: run } = loaded
@@ -80,7 +86,7 @@ export function RunScreen({ id }: { id: string }): ReactNode {
   )
   return (
     <Screen title={run ? `${run.dry_run ? 'Dry run' : 'Run'} of ${run.flow}` : 'Run'} within="runs" actions={actions}>
-      <Alert error={cancelling.error} />
+      <Alert error={cancelling.error ?? (run && loaded.error)} />
       <Await {...loaded}>{(found) => <RunDetails run={found} path={path} />}</Await>
       {resuming && (
         <FormDialog
@@ -111,6 +117,11 @@ function RunDetails({ run, path }: { run: Run; path: string }): ReactNode {
   const failures = useApi<{ items: Record<string, unknown>[] }>(
     run.failed_rows > 0 ? `${path}/failures?limit=${Math.min(run.failed_rows, 50)}` : null,
   ).data?.items
+  // A run reports only the blocks that it has reached, and a dry run reports nothing until it ends.
+  const planned = useApi<FlowTrace>(isActive(run) && !run.dry_run ? `${pathOf('flows', run.flow)}/trace` : null).data
+  const waiting = (planned?.blocks ?? []).filter(
+    ({ block_name }) => !metrics.some((block) => block.block_name === block_name),
+  )
   const { columns = [], rows = 0, sample_data: sample = {} } = result?.final_dataset ?? {}
   return (
     <>
@@ -140,7 +151,7 @@ function RunDetails({ run, path }: { run: Run; path: string }): ReactNode {
       </div>
       {run.error && <p className="alert bad">{run.error}</p>}
       {warnings.length > 0 && <p className="alert warn">{warnings.join('\n')}</p>}
-      {metrics.length > 0 && (
+      {metrics.length + waiting.length > 0 && (
         <Table label="Blocks" columns={['Block', 'Type', 'Rows in', 'Rows out', 'Seconds', 'Tokens in', 'Tokens out']}>
           {metrics.map((block) => (
             <tr key={block.block_name}>
@@ -156,6 +167,15 @@ function RunDetails({ run, path }: { run: Run; path: string }): ReactNode {
               }).map(([name, number]) => (
                 <td key={name}>{formatNumber(number)}</td>
               ))}
+            </tr>
+          ))}
+          {waiting.map(({ block_name, block_class }) => (
+            <tr key={block_name}>
+              <td>{block_name}</td>
+              <td className="muted">{block_class}</td>
+              <td className="muted" colSpan={5}>
+                waiting
+              </td>
             </tr>
           ))}
         </Table>
