@@ -5,10 +5,14 @@ import './styles/editor.css'
 import { createRoot } from 'react-dom/client'
 import { takeTokenFromLink } from './api/session.ts'
 import { App } from './app.tsx'
+import { keepFocus } from './ui/keep-focus.ts'
 
 takeTokenFromLink()
 // A link pasted into a tab that already shows the studio does not load it again.
 addEventListener('hashchange', takeTokenFromLink)
 
 const root = document.getElementById('studio')
-if (root) createRoot(root).render(<App />)
+if (root) {
+  keepFocus(root)
+  createRoot(root).render(<App />)
+}

@@ -148,6 +148,8 @@ test('moves, nests, duplicates, deletes, undoes and redoes by keyboard, and move
   await tab.mouse.move(to.x + 80, to.y + 3, { steps: 8 })
   await tab.mouse.up()
   await soon(outline(tab)).toEqual(['text A', 'section', 'text B'])
+  // dnd-kit swallows every click until a timer of 50 ms has run after a drop.
+  await tab.evaluate(() => new Promise((done) => setTimeout(done, 50)))
   await tab.button('Publish').press('Enter')
   await tab.shows('Revision 2 is live')
   expect((await studio.get('/pages/order')).blocks).toEqual([
@@ -211,4 +213,74 @@ test('draws only the rows in view of a page of 1,000 blocks, and edits its last'
   await tab.field('Content').fill('The end')
   await tab.preview.getByText('The end').waitFor()
   expect(await tab.getByRole('treeitem').count()).toBeLessThan(80)
+})
+
+test('views as a variant, at a time, and with the text that a request would carry', async () => {
+  const variants = ['a', 'b'].map((name) => ({ name, children: [text(`Variant ${name}`)] }))
+  await studio.put('/pages/viewed', {
+    context: { age: { from: 'query:age', type: 'number' } },
+    blocks: [
+      { type: 'experiment', properties: { key: 'trial', variants } },
+      { ...text('Later'), when: { now: { $gte: '2090-01-01' } } },
+      { ...text('Nearby'), when: { zip: '10115' } },
+      { ...text('Adult'), when: { age: { $gte: 18 } } },
+    ],
+  })
+  const tab = await studio.open('/pages/viewed')
+  await tab.button('View as').click()
+  await tab.field('Variant of trial').selectOption('b')
+  await tab.field('Time (UTC)').fill('2091-01-01T10:00')
+  await tab.field('zip').fill('10115')
+  await tab.field('age').fill('30')
+  await soon(() => tab.preview.locator('p').allInnerTexts()).toEqual(['Variant b', 'Later', 'Nearby', 'Adult'])
+  expect(await visit('/viewed?zip=10115&age=30')).toMatch(/Nearby.*Adult/)
+})
+
+test('fills in a table and names a variable without any JSON', async () => {
+  await studio.put('/pages/prices', { blocks: [{ type: 'table', properties: { columns: ['Tea'] } }] })
+  const tab = await studio.open('/pages/prices')
+  await tab.getByRole('treeitem').click()
+  await tab.button('Add to rows').click()
+  await tab.button('Add to rows 1').click()
+  await tab.field('Rows 1 1').fill('{{ tea }}')
+  await tab.button('Settings').click()
+  await tab.field('New name in vars').fill('tea')
+  await tab.keyboard.press('Enter')
+  await tab.field('tea').fill('Sencha')
+  await tab.preview.getByRole('cell', { name: 'Sencha' }).waitFor()
+})
+
+test('lists a page that was never published, and discards it', async () => {
+  const tab = await studio.open()
+  await tab.button('New page').click()
+  await tab.field('Name').fill('grüße-茶')
+  await tab.button('Create').click()
+  await add(tab, 'text', 'Half done')
+  await tab.go('/pages')
+  await tab.getByRole('link', { name: 'grüße-茶' }).click()
+  await soon(outline(tab)).toEqual(['text Half done'])
+  await tab.go('/pages')
+  await tab.button('Discard grüße-茶').click()
+  await tab.button('Discard').click()
+  await soon(() => tab.getByRole('link', { name: 'grüße-茶' }).count()).toBe(0)
+})
+
+test('keeps the focus nearby when its control is removed or disabled', async () => {
+  await studio.put('/pages/focus', { blocks: [{ ...text('Only'), when: { device: 'mobile' } }] })
+  const tab = await studio.open('/pages/focus')
+  const focusIsIn = (area) => soon(() => tab.locator(`${area}:focus-within`).count()).toBe(1)
+  await tab.getByRole('tree').press('Home')
+  await tab.button('Remove rule 1').press('Enter')
+  await focusIsIn('.group')
+  await tab.getByRole('tree').press('Delete')
+  await focusIsIn('.outline')
+  await tab.button('Publish').press('Enter')
+  await tab.shows('Revision 2 is live')
+  await focusIsIn('.heading')
+  await tab.go('/pages')
+  await tab.getByRole('row', { name: /^focus .* by studio/ }).waitFor()
+  await tab.button('Delete focus').press('Enter')
+  await tab.button('Delete').press('Enter')
+  await tab.button('Delete focus').waitFor({ state: 'detached' })
+  await focusIsIn('main')
 })

@@ -47,6 +47,7 @@ export interface Variable {
   name: string
   origin: string
   sources: string[]
+  type?: string
   oneOf?: unknown[]
   default?: unknown
 }

@@ -108,6 +108,21 @@ export function hasDraft(path: string): boolean {
   return restore(path) !== undefined
 }
 
+/** The names of the documents of a kind that were begun in this browser and never published. */
+export function unpublishedNames(kind: string): string[] {
+  const prefix = `/${kind}/`
+  return [...new Set([...Object.keys(sessionStorage), ...Object.keys(localStorage)])]
+    .filter((key) => key.startsWith(draftKey(prefix)))
+    .map((key) => key.slice(draftKey(prefix).length))
+    .filter((name) => restore(prefix + name)?.base.revision === 0)
+    .map(decodeURIComponent)
+    .sort()
+}
+
+export function discardDraft(path: string): void {
+  for (const storage of [sessionStorage, localStorage]) storage.removeItem(draftKey(path))
+}
+
 function forgetDraft(path: string): void {
   if (localStorage.getItem(draftKey(path)) === sessionStorage.getItem(draftKey(path)))
     localStorage.removeItem(draftKey(path))

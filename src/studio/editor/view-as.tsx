@@ -99,6 +99,9 @@ function VariableField({
     variable.oneOf ??
     (variable.name === 'device' && variable.origin === 'builtin' ? ['desktop', 'tablet', 'mobile'] : undefined)
   const initial = cellText(variable.default)
+  // A request carries text, which the page converts if it declares a type. Only a token's claim has a type of its own.
+  const isClaim = !variable.type && variable.sources.some((source) => source.startsWith('jwt:'))
+  const asText = { parse: (text: string) => text || undefined, show: cellText }
   return (
     <Labelled
       label={variable.name}
@@ -108,7 +111,7 @@ function VariableField({
         options ? (
           <Choice {...control} {...editing} options={options} none={`Not sent${initial && ` (${initial})`}`} />
         ) : (
-          <ParsedInput {...control} {...editing} placeholder={initial} />
+          <ParsedInput {...control} {...editing} {...(!isClaim && asText)} placeholder={initial} />
         )
       }
     </Labelled>

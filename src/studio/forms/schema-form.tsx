@@ -6,7 +6,7 @@ import { cellText, toWords } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { ConditionEditor } from './condition-editor.tsx'
 import { Choice, type Editing, Faults, Labelled, ParsedInput, useFaults } from './inputs.tsx'
-import { holdsBlocks, initialValue, simplify, withKey } from './schema.ts'
+import { holdsBlocks, initialValue, narrow, withKey } from './schema.ts'
 
 /** What a form inside the page editor can do besides. */
 export const Surroundings = createContext<{ partials: string[]; addBlockAt?(path: string): void }>({ partials: [] })
@@ -43,7 +43,7 @@ export function SchemaForm({ schema, value, onChange, path, known = [] }: FormPr
 
 function Field(props: FieldProps): ReactNode {
   const { label, path, value, onChange, required } = props
-  const schema = simplify(props.schema)
+  const schema = narrow(props.schema, value)
   const { partials, addBlockAt } = useContext(Surroundings)
   const [wantsVariable, setWantsVariable] = useState(false)
   const kind = schema['x-field']
@@ -166,6 +166,7 @@ function ListFields({ label, schema, path, value, onChange }: FieldProps): React
 function NamedFields({ label, schema, path, value, onChange }: FieldProps): ReactNode {
   const record: Properties = isRecord(value) ? value : {}
   const [name, setName] = useState('')
+  const isFree = name.trim() !== '' && !Object.hasOwn(record, name.trim())
   const add = (): void => {
     onChange({ ...record, [name.trim()]: initialValue(schema) })
     setName('')
@@ -190,12 +191,14 @@ function NamedFields({ label, schema, path, value, onChange }: FieldProps): Reac
           placeholder="New name"
           value={name}
           onChange={({ target }) => setName(target.value)}
+          onKeyDown={({ key, nativeEvent }) => {
+            if (key !== 'Enter' || nativeEvent.isComposing) return
+            // In a dialog, Enter would send the form.
+            nativeEvent.preventDefault()
+            if (isFree) add()
+          }}
         />
-        <IconButton
-          icon={Plus}
-          label={`Add to ${label.toLowerCase()}`}
-          onClick={name.trim() && !(name.trim() in record) ? add : undefined}
-        />
+        <IconButton icon={Plus} label={`Add to ${label.toLowerCase()}`} onClick={isFree ? add : undefined} />
       </div>
     </>
   )

@@ -1,4 +1,4 @@
-import { omit, type Properties } from '../../core/values.ts'
+import { isRecord, omit, type Properties } from '../../core/values.ts'
 import type { Schema } from '../api/types.ts'
 
 /** A schema without its "or null". */
@@ -7,6 +7,14 @@ export function simplify(schema: Schema): Schema {
   if (only && !second) return { ...simplify(only), ...omit({ ...schema }, ['anyOf']) }
   const types = [schema.type ?? []].flat().filter((type) => type !== 'null')
   return types.length === 1 ? { ...schema, type: types[0] } : schema
+}
+
+/** Of a schema that allows several shapes, the list or the object that the value is, so that it gets fields. */
+export function narrow(given: Schema, value: unknown): Schema {
+  const schema = simplify(given)
+  const shape = Array.isArray(value) ? 'array' : isRecord(value) ? 'object' : undefined
+  const match = shape && schema.anyOf?.find(({ type }) => type === shape)
+  return match ? { ...match, ...omit({ ...schema }, ['anyOf']) } : schema
 }
 
 export function holdsBlocks(schema: Schema): boolean {
@@ -19,6 +27,7 @@ export function initialValue(given: Schema, name = ''): unknown {
   const { type, items, properties = {}, required = [] } = schema
   if (schema.default !== undefined) return schema.default
   if (schema.enum) return schema.enum[0]
+  if (!type && schema.anyOf?.[0]) return initialValue(schema.anyOf[0], name)
   if (schema['x-field'] === 'url') return '/'
   if (type === 'number' || type === 'integer') return schema.minimum ?? 0
   if (type === 'boolean') return false

@@ -9,6 +9,7 @@ import { FormDialog } from '../ui/dialog.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Listing } from '../ui/listing.tsx'
 import { NameField } from '../ui/name-field.tsx'
+import { Unpublished } from './unpublished.tsx'
 
 const ABOUT = {
   pages: 'A page is a tree of blocks with a route. Make the first one.',
@@ -65,6 +66,7 @@ export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNo
         />
       )}
     >
+      <Unpublished kind={kind} />
       {fresh && (
         <FormDialog
           title={fresh.copyOf ? `Duplicate ${fresh.copyOf}` : `New ${one}`}

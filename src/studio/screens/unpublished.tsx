@@ -1,0 +1,43 @@
+import { Trash2 } from 'lucide-react'
+import { type ReactNode, useState } from 'react'
+import { Link } from 'wouter'
+import { pathOf } from '../api/client.ts'
+import type { Kind } from '../api/types.ts'
+import { discardDraft, unpublishedNames } from '../editor/use-draft.ts'
+import { FormDialog } from '../ui/dialog.tsx'
+import { IconButton } from '../ui/icon-button.tsx'
+import { Table } from '../ui/layout.tsx'
+
+/** The drafts that the Worker has never had, and so cannot list. */
+export function Unpublished({ kind }: { kind: Kind }): ReactNode {
+  const [doomed, setDoomed] = useState<string>()
+  const names = unpublishedNames(kind)
+  if (names.length === 0) return null
+  return (
+    <>
+      <Table label="Drafts" columns={['Not published yet, and only in this browser', '']}>
+        {names.map((name) => (
+          <tr key={name}>
+            <td>
+              <Link href={pathOf(kind, name)}>{name}</Link>
+            </td>
+            <td className="tools">
+              <IconButton icon={Trash2} label={`Discard ${name}`} onClick={() => setDoomed(name)} />
+            </td>
+          </tr>
+        ))}
+      </Table>
+      {doomed && (
+        <FormDialog
+          title={`Discard ${doomed}?`}
+          submit="Discard"
+          dangerous
+          onClose={() => setDoomed(undefined)}
+          onSubmit={async () => discardDraft(pathOf(kind, doomed))}
+        >
+          <p>It was never published, so it cannot be brought back.</p>
+        </FormDialog>
+      )}
+    </>
+  )
+}
