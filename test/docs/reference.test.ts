@@ -16,9 +16,6 @@ const matches = (text, pattern) => [...text.matchAll(pattern)].map((match) => ma
 const unpadded = (page) => read(page).replace(/ +/g, ' ')
 const unlisted = (page, names) => names.filter((name) => !read(page).includes(`\`${name}\``))
 
-// Pages that are linked to before they are written.
-const AWAITED = ['docs/performance.md', 'docs/studio.md', 'docs/deploying.md']
-
 test('the block reference is up to date', () => {
   const generated = execFileSync(process.execPath, ['scripts/block-reference.js', '--print'], { encoding: 'utf8' })
   const advice = 'docs/blocks.md is stale. Run: npm run build && npx node scripts/block-reference.js'
@@ -36,7 +33,7 @@ test.each(PAGES)('the relative links of %s lead somewhere', (page) => {
   const broken = matches(proseOf(page), /\]\((?![a-z]+:)([^)\s]+)/g).filter((link) => {
     const [path, anchor] = link.split('#')
     const file = path ? join(dirname(page), path) : page
-    if (!existsSync(file)) return !AWAITED.includes(file)
+    if (!existsSync(file)) return true
     return anchor !== undefined && !anchorsOf(file).includes(anchor)
   })
   expect(broken).toEqual([])

@@ -93,3 +93,11 @@ test('CSV gives text back as it was, and no cell can start a formula', async () 
   )
   expect(await write({ columns: ['=h'], rows: [{ '=h': -1 }] }, 'csv')).toBe('"\'=h"\r\n-1\r\n')
 })
+
+test('one object on one line is a row when no format is named', async () => {
+  expect((await readTable(new TextEncoder().encode('{"text":"x"}\n'))).rows).toEqual([{ text: 'x' }])
+})
+
+test.for(['csv', 'json', undefined])('an empty file is refused as %s', async (format) => {
+  await expect(readTable(new TextEncoder().encode(' \n'), format)).rejects.toThrow('The file is empty')
+})

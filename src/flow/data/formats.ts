@@ -1,6 +1,7 @@
 import { decodeText } from '../../core/documents/decode.ts'
 import { ValidationError } from '../../core/errors.ts'
 import { enforce, type LimitName } from '../../core/limits.ts'
+import { isRecord, tryParseJson } from '../../core/values.ts'
 import { readJsonRows, rowToJson } from './json-rows.ts'
 import type { Table } from './table.ts'
 
@@ -47,9 +48,12 @@ export async function readTable(
     )
   }
   const text = decodeText(bytes, () => warn('The text is not UTF-8, so it is read as Windows-1252'))
+  // A failed export leaves such a file, and it must not replace a dataset unnoticed.
+  if (!/\S/.test(text) && format !== 'jsonl') throw new ValidationError('The file is empty')
+  if (!/\S/.test(text)) warn('The file is empty')
   const isJson = format ? format.startsWith('json') : /^\s*[[{]/.test(text)
   const table = isJson
-    ? await readJsonRows(text, format === 'jsonl', limit)
+    ? await readJsonRows(text, format === 'jsonl' || (!format && isOneRow(text)), limit)
     : (await import('./delimited.ts')).readDelimited(text, format === 'tsv' ? '\t' : ',', warn, limit)
   enforce(limit, table.rows.length)
   return table
@@ -78,4 +82,10 @@ export async function* writeTable(
     yield lines.map((line) => (format === 'jsonl' ? `${line}\n` : `${count++ === 0 ? '[' : ','}\n${line}`)).join('')
   }
   if (format === 'json') yield count === 0 ? '[]\n' : '\n]\n'
+}
+
+/** One object on one line, with no list that could be a column: JSON Lines of a single row. */
+function isOneRow(text: string): boolean {
+  const row = /^\s*\{.*\}\s*$/.test(text) && tryParseJson(text)
+  return isRecord(row) && !Object.values(row).some(Array.isArray)
 }
