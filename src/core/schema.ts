@@ -46,5 +46,6 @@ export function isUnknownKey(issue: v.BaseIssue<unknown>): boolean {
 function describeIssue(issue: v.BaseIssue<unknown>): string {
   if (isUnknownKey(issue)) return `Unknown property ${issue.received}`
   if (issue.message.startsWith('Invalid key') && issue.input === undefined) return 'Required, but missing'
+  if (issue.message.startsWith('Invalid length: Expected !0')) return 'Must not be empty'
   return issue.message.replace(/^Invalid type: /, '').slice(0, 300)
 }

@@ -257,6 +257,33 @@ export const LIMIT_CASES = {
       make: (bytes) => dataset(`{"a":"${'x'.repeat(99_991)}"}\n`.repeat(bytes / 100_000), 'application/x-ndjson'),
     },
   },
+  missingCells: {
+    'JSON rows with a key each': {
+      below: 1000,
+      above: 1002,
+      far: 20_000,
+      make: (count) => dataset(JSON.stringify(times(count, (n) => ({ [`k${n}`]: 1 })))),
+    },
+    'short CSV rows': {
+      below: 1000,
+      above: 1002,
+      far: 20_000,
+      make: (count) =>
+        dataset([times(count, (n) => `k${n}`).join(), ...times(count, () => '1,2')].join('\n'), 'text/csv'),
+    },
+  },
+  markdownText: {
+    'a value': {
+      below: 262_000,
+      above: 263_000,
+      far: 900_000,
+      make: (length) =>
+        viewed({
+          context: { a: { from: 'query:a' } },
+          blocks: [block('markdown', { content: `{{ a }}${'*x '.repeat(length / 3)}` })],
+        }),
+    },
+  },
   rowBytes: {
     'a column’s name': { below: 1_048_000, far: 10e6, make: (bytes) => dataset(`[{"${'x'.repeat(bytes)}":1}]`) },
     'one cell': { below: 1_048_000, far: 10e6, make: (bytes) => dataset(`[{"a":"${'x'.repeat(bytes)}"}]`) },

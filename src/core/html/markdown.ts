@@ -1,4 +1,5 @@
 import createParser, { type MarkdownIt, type Token } from 'markdown-it'
+import { enforce } from '../limits.ts'
 import { isSafeUrl } from './escape.ts'
 import { Html } from './html.ts'
 import { fromLiteralMarkdown } from './literal-markdown.ts'
@@ -12,6 +13,8 @@ const parsers = new Map<boolean, MarkdownIt>()
 
 /** Renders CommonMark with tables. Raw HTML stays text, and links keep to the safe schemes. */
 export function renderMarkdown(source: string, { images = true }: MarkdownOptions = {}): Html {
+  // The parser's tokens can take a hundred times the memory of their source.
+  enforce('markdownText', source.length)
   const parser = parsers.get(images) ?? createSafeParser(images)
   parsers.set(images, parser)
   return new Html(parser.render(source))

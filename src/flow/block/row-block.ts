@@ -143,6 +143,9 @@ export class RowBlock {
     const session = new Session([this], { trustedBases: [String(this.config.api_base)] })
     try {
       return (await session.call(this, toTable(rows), 0, call)).rows
+    } catch (error) {
+      session.tally(this).error = session.describe(error)
+      throw error
     } finally {
       session.report(createLogger('flow'))
       await session.close()

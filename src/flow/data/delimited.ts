@@ -2,7 +2,7 @@ import Papa from 'papaparse'
 import { ValidationError } from '../../core/errors.ts'
 import { enforce, type LimitName } from '../../core/limits.ts'
 import { faultAt, type GridRow, headsNumbers, SAMPLE_ROWS, tableInGrid } from './grid.ts'
-import type { Table } from './table.ts'
+import { refuseSparse, type Table } from './table.ts'
 
 const DELIMITERS = [',', ';', '\t', '|']
 const PLAIN_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?$/
@@ -43,6 +43,12 @@ export function readDelimited(
     for (const row of grid)
       row.cells = row.cells.map((cell, index) => (index > 0 ? String(cell).replace(/^ /, '') : cell))
   }
+  const widths = grid.map(({ cells }) => cells.length)
+  refuseSparse(
+    limit,
+    widths.reduce((most, width) => Math.max(most, width), 0),
+    widths,
+  )
   const table = tableInGrid(grid, warn)
   convertNumbers(table, delimiter, warn)
   return table

@@ -4,14 +4,14 @@ import { enforce, type LimitName, overLimit } from '../../core/limits.ts'
 import { isRecord, nestsTooDeeply, own, tryParseJson } from '../../core/values.ts'
 import { faultAt } from './grid.ts'
 import { keysAsWritten } from './json-keys.ts'
-import { fromColumns, type Row, type Table, toTable } from './table.ts'
+import { fromColumns, type Row, refuseSparse, type Table, toTable } from './table.ts'
 
 /** Reads a JSON array of objects, `{ column: values[] }`, or JSON Lines, whichever the text holds. */
 export async function readJsonRows(text: string, isLines: boolean, limit: LimitName): Promise<Table> {
   const firstLine = /\S.*/.exec(text)?.[0] ?? ''
   const hasMore = text.trimEnd().length > text.indexOf(firstLine) + firstLine.trimEnd().length
   const startsAsLines = firstLine.startsWith('{') && (isLines || (hasMore && isRecord(tryParseJson(firstLine))))
-  if (firstLine === '' || startsAsLines) return checked(readLines(text, limit), text)
+  if (firstLine === '' || startsAsLines) return checked(readLines(text, limit), text, limit)
   // The slow parser only runs to say where the text goes wrong.
   const parsed = await Promise.resolve(text)
     .then(parseExactly)
@@ -20,7 +20,7 @@ export async function readJsonRows(text: string, isLines: boolean, limit: LimitN
     enforce(limit, parsed.length)
     const stray = parsed.findIndex((row) => !isRecord(row))
     if (stray >= 0) throw new ValidationError([{ path: [stray], message: 'A row must be an object' }])
-    return checked(parsed, text)
+    return checked(parsed, text, limit)
   }
   const entries = Object.entries(isRecord(parsed) ? parsed : {})
   const columns = entries.flatMap(([name, values]) =>
@@ -28,7 +28,8 @@ export async function readJsonRows(text: string, isLines: boolean, limit: LimitN
   )
   if (columns.length === 0 || columns.length < entries.length)
     throw new ValidationError('Expected a list of rows at the top level, such as [{ "name": "Sencha" }]')
-  return checked(fromColumns(Object.fromEntries(columns)).rows, text)
+  for (const [, values] of columns) enforce(limit, values.length)
+  return checked(fromColumns(Object.fromEntries(columns)).rows, text, limit)
 }
 
 /** A row as JSON, with its keys in the order of the columns. */
@@ -53,8 +54,14 @@ function readLines(text: string, limit: LimitName): unknown[] {
   return rows
 }
 
-function checked(rows: unknown[], text: string): Table {
+function checked(rows: unknown[], text: string, limit: LimitName): Table {
   if (nestsTooDeeply(rows)) throw new ValidationError(overLimit('nesting'))
+  const keys = rows.filter(isRecord).map(Object.keys)
+  refuseSparse(
+    limit,
+    new Set(keys.flat()).size,
+    keys.map(({ length }) => length),
+  )
   return toTable(rows, rows.length > 0 ? keysAsWritten(text) : [])
 }
 

@@ -1,3 +1,4 @@
+import { enforce, type LimitName } from '../../core/limits.ts'
 import { isRecord, own, type Properties, setOwn } from '../../core/values.ts'
 import { ValueError } from '../errors.ts'
 
@@ -21,6 +22,12 @@ export function toTable(rows: readonly unknown[], first: readonly string[] = [])
   })
   const columns = [...names]
   return { columns, rows: rows.map((row) => makeRow(columns, (column) => own(row, column))) }
+}
+
+/** Refuses an upload that is small only because its rows leave out cells, before each of those becomes a null. */
+export function refuseSparse(limit: LimitName, width: number, widths: number[]): void {
+  const missing = widths.reduce((sum, present) => sum + Math.max(width - present, 0), 0)
+  if (limit === 'datasetRows') enforce('missingCells', missing)
 }
 
 export function makeRow(columns: readonly string[], cell: (column: string, index: number) => unknown): Row {
