@@ -279,7 +279,7 @@ export const LIMIT_CASES = {
       far: 900_000,
       make: (length) =>
         viewed({
-          context: { a: { from: 'query:a' } },
+          context: { a: { from: 'query:a', default: 'a' } },
           blocks: [block('markdown', { content: `{{ a }}${'*x '.repeat(length / 3)}` })],
         }),
     },
