@@ -41,7 +41,7 @@ for (const { page, line, code } of marked('worker')) {
   test(`the Worker at ${page}:${line} serves a page`, async () => {
     const entry = join(projectWith(examplesIn(page)), 'site/worker.ts')
     writeFileSync(entry, code)
-    const script = await bundle(entry, { tsconfig: 'tsconfig.json' })
+    const script = await bundle(entry, { tsconfig: 'tsconfig.json', nodePaths: ['node_modules'] })
     await using workerd = await startWorkerd([productWorker('example', script)])
     const url = workerd.urls.example
     await admin(url, 'PUT', '/pages/index', { type: 'text', properties: { content: 'It works' } })
