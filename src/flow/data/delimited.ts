@@ -43,12 +43,13 @@ export function readDelimited(
     for (const row of grid)
       row.cells = row.cells.map((cell, index) => (index > 0 ? String(cell).replace(/^ /, '') : cell))
   }
-  const widths = grid.map(({ cells }) => cells.length)
-  refuseSparse(
-    limit,
-    widths.reduce((most, width) => Math.max(most, width), 0),
-    widths,
-  )
+  if (limit === 'datasetRows') {
+    const widths = grid.map(({ cells }) => cells.length)
+    refuseSparse(
+      widths.reduce((most, width) => Math.max(most, width), 0),
+      widths,
+    )
+  }
   const table = tableInGrid(grid, warn)
   convertNumbers(table, delimiter, warn)
   return table

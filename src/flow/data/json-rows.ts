@@ -56,12 +56,13 @@ function readLines(text: string, limit: LimitName): unknown[] {
 
 function checked(rows: unknown[], text: string, limit: LimitName): Table {
   if (nestsTooDeeply(rows)) throw new ValidationError(overLimit('nesting'))
-  const keys = rows.filter(isRecord).map(Object.keys)
-  refuseSparse(
-    limit,
-    new Set(keys.flat()).size,
-    keys.map(({ length }) => length),
-  )
+  if (limit === 'datasetRows') {
+    const keys = rows.filter(isRecord).map(Object.keys)
+    refuseSparse(
+      new Set(keys.flat()).size,
+      keys.map(({ length }) => length),
+    )
+  }
   return toTable(rows, rows.length > 0 ? keysAsWritten(text) : [])
 }
 

@@ -1,4 +1,4 @@
-import { enforce, type LimitName } from '../../core/limits.ts'
+import { enforce } from '../../core/limits.ts'
 import { isRecord, own, type Properties, setOwn } from '../../core/values.ts'
 import { ValueError } from '../errors.ts'
 
@@ -25,9 +25,9 @@ export function toTable(rows: readonly unknown[], first: readonly string[] = [])
 }
 
 /** Refuses an upload that is small only because its rows leave out cells, before each of those becomes a null. */
-export function refuseSparse(limit: LimitName, width: number, widths: number[]): void {
+export function refuseSparse(width: number, widths: number[]): void {
   const missing = widths.reduce((sum, present) => sum + Math.max(width - present, 0), 0)
-  if (limit === 'datasetRows') enforce('missingCells', missing)
+  enforce('missingCells', missing)
 }
 
 export function makeRow(columns: readonly string[], cell: (column: string, index: number) => unknown): Row {
