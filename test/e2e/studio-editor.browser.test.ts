@@ -158,6 +158,37 @@ test('moves, nests, duplicates, deletes, undoes and redoes by keyboard, and move
   ])
 })
 
+test('a block lands where it is let go, though nothing was drawn during the drag', async () => {
+  await studio.put('/pages/quick', { blocks: ['A', 'B', 'C'].map(text) })
+  const tab = await studio.open('/pages/quick')
+  await tab.getByRole('treeitem', { name: 'text C' }).evaluate((row) => {
+    const { left, top, height } = row.getBoundingClientRect()
+    const fire = (type, clientY) =>
+      row.dispatchEvent(new PointerEvent(type, { bubbles: true, isPrimary: true, clientX: left + 80, clientY }))
+    fire('pointerdown', top + 12)
+    fire('pointermove', top)
+    fire('pointermove', top - 2 * height + 3)
+    fire('pointerup', top - 2 * height + 3)
+  })
+  await soon(outline(tab)).toEqual(['text C', 'text A', 'text B'])
+})
+
+test('a block lands where it is let go after the tree has scrolled', async () => {
+  await studio.put('/pages/long', { blocks: Array.from({ length: 200 }, (_, index) => text(`Row ${index}.`)) })
+  const tab = await studio.open('/pages/long')
+  const row = (index) => tab.getByRole('treeitem', { name: `Row ${index}.` })
+  const from = await row(8).boundingBox()
+  await tab.mouse.move(from.x + 80, from.y + 12)
+  await tab.mouse.down()
+  await tab.mouse.move(from.x + 80, from.y + 24, { steps: 2 })
+  await tab.getByRole('tree').evaluate((tree, top) => tree.scrollTo({ top }), 100 * from.height)
+  const to = await row(108).boundingBox()
+  await tab.mouse.move(to.x + 80, to.y + 3)
+  await soon(() => row(108).getAttribute('data-landing')).toBe('before')
+  await tab.mouse.up()
+  await soon(async () => (await outline(tab)()).join(' ')).toContain('text Row 107. text Row 8. text Row 108.')
+})
+
 test('shows a fault at its field, and takes edits from the source view', async () => {
   await studio.put('/pages/faulty', { blocks: [text('Fine')] })
   const tab = await studio.open('/pages/faulty', { colorScheme: 'dark' })

@@ -1,17 +1,10 @@
-import {
-  DndContext,
-  type DragMoveEvent,
-  DragOverlay,
-  PointerSensor,
-  pointerWithin,
-  useSensor,
-  useSensors,
-} from '@dnd-kit/core'
+import { DndContext, type DragEndEvent, type DragMoveEvent, DragOverlay, useSensor, useSensors } from '@dnd-kit/core'
 import { useVirtualizer } from '@tanstack/react-virtual'
 import { type KeyboardEvent, type ReactNode, useEffect, useMemo, useRef, useState } from 'react'
+import { type Drag, dragOf, ImmediateSensor, rowUnderPointer } from './dragging.ts'
 import { after, endOf, move } from './edits.ts'
 import { isWithin, mainSlot, type TreeRow } from './tree.ts'
-import { itemId, type Landing, ROW_HEIGHT, TreeItem } from './tree-item.tsx'
+import { itemId, ROW_HEIGHT, TreeItem } from './tree-item.tsx'
 import type { Draft } from './use-draft.ts'
 
 interface Props {
@@ -29,9 +22,9 @@ const DRAG = { activationConstraint: { distance: 5 } }
 export function BlockTree({ draft, rows, hidden, faulty, onCommand }: Props): ReactNode {
   const { document, selected, select } = draft
   const [collapsed, setCollapsed] = useState<string[]>([])
-  const [drag, setDrag] = useState<{ from: string; over?: TreeRow; landing?: Landing }>()
+  const [drag, setDrag] = useState<Drag>()
   const scroller = useRef<HTMLDivElement>(null)
-  const sensors = useSensors(useSensor(PointerSensor, DRAG))
+  const sensors = useSensors(useSensor(ImmediateSensor, DRAG))
   const closed = useMemo(
     () => collapsed.filter((path) => path === selected || !isWithin(selected ?? '', path)),
     [collapsed, selected],
@@ -76,32 +69,21 @@ export function BlockTree({ draft, rows, hidden, faulty, onCommand }: Props): Re
     else select(visible[targets[event.key] ?? at]?.path ?? selected)
   }
 
-  function onDragMove({ active, over, activatorEvent, delta }: DragMoveEvent): void {
-    const row = visible.find(({ path }) => path === over?.id && !isWithin(path, String(active.id)))
-    const pointer = activatorEvent instanceof PointerEvent ? activatorEvent.clientY + delta.y : 0
-    const share = (pointer - (over?.rect.top ?? 0)) / ROW_HEIGHT
-    const landing = mainSlot(row) && share > 0.25 && share < 0.75 ? 'inside' : share < 0.5 ? 'before' : 'after'
-    setDrag({ from: String(active.id), over: row, landing })
-  }
+  const onDragMove = (event: DragMoveEvent): void => setDrag(dragOf(event, visible))
 
-  function onDragEnd(): void {
+  function onDragEnd(event: DragEndEvent): void {
     setDrag(undefined)
-    if (!drag?.over) return
-    const slot = drag.landing === 'inside' && mainSlot(drag.over)
-    draft.edit(
-      move(
-        document,
-        drag.from,
-        slot ? endOf(document, slot.path) : after(drag.over.path, drag.landing === 'before' ? 0 : 1),
-      ),
-    )
+    const { from, over, landing } = dragOf(event, visible)
+    if (!over) return
+    const slot = landing === 'inside' && mainSlot(over)
+    draft.edit(move(document, from, slot ? endOf(document, slot.path) : after(over.path, landing === 'before' ? 0 : 1)))
   }
 
   const items = list.getVirtualItems()
   return (
     <DndContext
       sensors={sensors}
-      collisionDetection={pointerWithin}
+      collisionDetection={rowUnderPointer}
       onDragMove={onDragMove}
       onDragOver={onDragMove}
       onDragEnd={onDragEnd}

@@ -1,11 +1,10 @@
 import { useDraggable, useDroppable } from '@dnd-kit/core'
 import { ChevronDown, ChevronRight, CircleAlert, EyeOff, Funnel } from 'lucide-react'
 import type { ReactNode } from 'react'
+import type { Landing } from './dragging.ts'
 import type { TreeRow } from './tree.ts'
 
 export const ROW_HEIGHT = 32
-
-export type Landing = 'before' | 'inside' | 'after'
 
 interface Props {
   row: TreeRow
