@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers'
 import { mapDeep } from '../core/values.ts'
 import { formatNamed, readTable } from '../flow/data/formats.ts'
 import { tableInGrid } from '../flow/data/grid.ts'
-import { type Table, toTable } from '../flow/data/table.ts'
+import { collect, type Table, toTable } from '../flow/data/table.ts'
 
 /** Reads a dataset in any format that the command line knows. `-` is standard input. */
 export async function readDatasetFile(path: string, warn: (message: string) => void): Promise<Table> {
@@ -29,10 +29,8 @@ async function readWorkbook(bytes: Buffer, warn: (message: string) => void): Pro
   const sheets = await (await import('read-excel-file/node')).default(bytes, { trim: false })
   const [first, ...others] = sheets.filter(({ data }) => data.length > 0)
   if (others.length > 0) warn(`Only the first sheet with data, "${first?.sheet}", is read`)
-  return tableInGrid(
-    (first?.data ?? []).map((cells, index) => ({ line: index + 1, cells: cells.map(asJson) })),
-    warn,
-  )
+  const grid = (first?.data ?? []).map((cells, index) => ({ line: index + 1, cells: cells.map(asJson) }))
+  return collect(tableInGrid(grid, warn))
 }
 
 /** Cells are JSON, so dates, bytes and integers too long for a double become text. */

@@ -27,9 +27,10 @@ export default async function refusals(report) {
     await sites.stop()
     sites = await startLimitSite(script)
   }
-  const { make, below } = limitCases.find(({ limit }) => limit === 'datasetBytes')
-  const refusal = await make(below)(sites.fresh()).catch((error) => `workerd died (${error})`)
-  report.check(`JSON Lines of ${below / 1e6} MB are stored on the same heap`, !refusal, refusal ?? 'accepted')
+  for (const { way, make, below } of limitCases.filter(({ limit }) => limit === 'datasetBytes')) {
+    const refusal = await make(below)(sites.fresh()).catch((error) => `workerd died (${error})`)
+    report.check(`${below / 1e6} MB of ${way} are stored on the same heap`, !refusal, refusal ?? 'accepted')
+  }
   await sites.stop()
   delete process.env.MINIFLARE_WORKERD_V8_FLAGS
 }

@@ -20,6 +20,7 @@ test.each([
   ['a sep line', 'sep=|\nsku|name|price\n00123|Thé|12.5\n00124|a, b|9'],
   ['tabs', 'sku\tname\tprice\n00123\tThé\t12,5\n00124\ta, b\t9\n'],
   ['blank rows', `\n${CLEAN.replace('\n00124', '\n,,\n\n00124')}\n`],
+  ['a closing Ctrl-Z', `${CLEAN}\x1a\r\n`],
   ['a title', `Our teas\n${CLEAN}`],
   ['a padded title', `Our teas,,\n,,\n${CLEAN}`],
   ['a title and semicolons', 'Our teas\nsku;name;price\n00123;Thé;12,5\n00124;a, b;9\n'],
@@ -100,4 +101,31 @@ test('one object on one line is a row when no format is named', async () => {
 
 test.for(['csv', 'json', undefined])('an empty file is refused as %s', async (format) => {
   await expect(readTable(new TextEncoder().encode(' \n'), format)).rejects.toThrow('The file is empty')
+})
+
+// Text is read 512 KiB at a time. The filler moves that cut through each byte of the rows after it.
+const PIECE = 512 * 1024
+const filler = (bytes) => `a,b\r\n${'x'.repeat(bytes - 9)},0\r\n`
+
+test('a CSV file is read the same wherever a piece of it ends', async () => {
+  const tail = '"é\r\n""😀",1\r\n\uFEFFz,2\r\nlast,3'
+  for (let before = 0; before <= Buffer.byteLength(tail); before++) {
+    const text = filler(PIECE - before) + tail
+    expect((await read(text, 'csv')).rows.slice(1)).toEqual([
+      { a: 'é\n"😀', b: 1 },
+      { a: '\uFEFFz', b: 2 },
+      { a: 'last', b: 3 },
+    ])
+    await expect(read(`${text},4`, 'csv')).rejects.toThrow('Line 6: 3 cells')
+  }
+})
+
+test('what comes late in a large CSV file counts for all of it', async () => {
+  const late = (tail, encoding = 'utf8') =>
+    read(Buffer.concat([Buffer.from(filler(3 * PIECE)), Buffer.from(tail, encoding)]), 'csv')
+  expect((await late('y,007')).rows.map(({ b }) => b)).toEqual(['0', '007'])
+  expect((await late('y,0.0')).rows.map(({ b }) => b)).toEqual(['0', '0.0'])
+  expect((await late('\x80 5,1', 'latin1')).rows[1]).toEqual({ a: '€ 5', b: 1 })
+  await expect(late('c3a92c310a79ff', 'hex')).rejects.toMatchObject({ issues: [{ line: 4, column: 2 }] })
+  await expect(late('"y,1\nz,2')).rejects.toThrow('Line 3: a quote is not closed')
 })

@@ -256,6 +256,12 @@ export const LIMIT_CASES = {
       far: 100e6,
       make: (bytes) => dataset(`{"a":"${'x'.repeat(99_991)}"}\n`.repeat(bytes / 100_000), 'application/x-ndjson'),
     },
+    CSV: {
+      below: 49.9e6,
+      above: 50.1e6,
+      far: 100e6,
+      make: (bytes) => dataset(`a,b\n${`1,’${'x'.repeat(9994)}\n`.repeat(bytes / 10_000)}`, 'text/csv'),
+    },
   },
   missingCells: {
     'JSON rows with a key each': {
@@ -287,6 +293,7 @@ export const LIMIT_CASES = {
   rowBytes: {
     'a column’s name': { below: 1_048_000, far: 10e6, make: (bytes) => dataset(`[{"${'x'.repeat(bytes)}":1}]`) },
     'one cell': { below: 1_048_000, far: 10e6, make: (bytes) => dataset(`[{"a":"${'x'.repeat(bytes)}"}]`) },
+    'a CSV cell': { below: 1_048_000, far: 40e6, make: (bytes) => dataset(`a\n"${'x'.repeat(bytes)}"`, 'text/csv') },
   },
   boundRows: {
     'a limit': { far: 1e9, make: (limit) => page({ data: { rows: { dataset: 'one', limit } }, blocks: [] }) },

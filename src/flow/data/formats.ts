@@ -1,9 +1,8 @@
-import { decodeText } from '../../core/documents/decode.ts'
+import { decodeInPieces } from '../../core/documents/decode.ts'
 import { ValidationError } from '../../core/errors.ts'
 import { enforce, type LimitName } from '../../core/limits.ts'
-import { isRecord, tryParseJson } from '../../core/values.ts'
 import { readJsonRows, rowToJson } from './json-rows.ts'
-import type { Table } from './table.ts'
+import { collect, type LazyTable, type Table } from './table.ts'
 
 export const MEDIA_TYPES = {
   json: 'application/json',
@@ -36,27 +35,32 @@ export function formatNamed(name: string): DataFormat | undefined {
  * Reads a dataset as people save them. Without a format, the text decides.
  * @throws ValidationError naming the cause and the line.
  */
-export async function readTable(
+export async function readTable(bytes: Uint8Array, format?: DataFormat, options: ReadOptions = {}): Promise<Table> {
+  const table = collect(await openTable(bytes, format, options))
+  enforce(options.limit ?? 'flowRows', table.rows.length)
+  return table
+}
+
+/** As `readTable`, but the rows of CSV and TSV are made as they are read, and the reader has to count them. */
+export async function openTable(
   bytes: Uint8Array,
   format?: DataFormat,
   { warn = () => undefined, limit = 'flowRows' }: ReadOptions = {},
-): Promise<Table> {
+): Promise<LazyTable> {
   const start = String.fromCharCode(...bytes.subarray(0, 4))
   if (['PK\x03\x04', 'PAR1', '\xd0\xcf\x11\xe0'].includes(start) || start.startsWith('\x1f\x8b')) {
     throw new ValidationError(
       'This is a spreadsheet, Parquet or compressed file, not text. Save it as CSV or JSON Lines',
     )
   }
-  const text = decodeText(bytes, () => warn('The text is not UTF-8, so it is read as Windows-1252'))
+  const pieces = decodeInPieces(bytes, () => warn('The text is not UTF-8, so it is read as Windows-1252'))
+  const opening = Iterator.from(pieces).find((piece) => /\S/.test(piece))
   // A failed export leaves such a file, and it must not replace a dataset unnoticed.
-  if (!/\S/.test(text) && format !== 'jsonl') throw new ValidationError('The file is empty')
-  if (!/\S/.test(text)) warn('The file is empty')
-  const isJson = format ? format.startsWith('json') : /^\s*[[{]/.test(text)
-  const table = isJson
-    ? await readJsonRows(text, format === 'jsonl' || (!format && isOneRow(text)), limit)
-    : (await import('./delimited.ts')).readDelimited(text, format === 'tsv' ? '\t' : ',', warn, limit)
-  enforce(limit, table.rows.length)
-  return table
+  if (!opening && format !== 'jsonl') throw new ValidationError('The file is empty')
+  if (!opening) warn('The file is empty')
+  if (format === 'csv' || format === 'tsv' || (!format && !/^\s*[[{]/.test(opening ?? '')))
+    return (await import('./delimited.ts')).readDelimited(pieces, format === 'tsv' ? '\t' : ',', warn, limit)
+  return readJsonRows([...pieces].join(''), format, limit)
 }
 
 /** Writes a dataset piece by piece, from parts that all have its columns. */
@@ -82,10 +86,4 @@ export async function* writeTable(
     yield lines.map((line) => (format === 'jsonl' ? `${line}\n` : `${count++ === 0 ? '[' : ','}\n${line}`)).join('')
   }
   if (format === 'json') yield count === 0 ? '[]\n' : '\n]\n'
-}
-
-/** One object on one line, with no list that could be a column: JSON Lines of a single row. */
-function isOneRow(text: string): boolean {
-  const row = /^\s*\{.*\}\s*$/.test(text) && tryParseJson(text)
-  return isRecord(row) && !Object.values(row).some(Array.isArray)
 }

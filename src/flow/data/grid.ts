@@ -1,5 +1,5 @@
 import { ValidationError } from '../../core/errors.ts'
-import { makeRow, type Table } from './table.ts'
+import { type LazyTable, makeRow, type Row } from './table.ts'
 
 /** A row of a sheet or a delimited file, and the line that it starts on. */
 export interface GridRow {
@@ -15,39 +15,51 @@ export function faultAt(line: number, message: string): ValidationError {
   return new ValidationError([{ path: [], message: `Line ${line}: ${message}`, line }])
 }
 
-/** Finds the table in a grid, past blank rows and a title. An empty cell is null. */
-export function tableInGrid(grid: GridRow[], warn: (message: string) => void): Table {
-  const rows = grid.filter(({ cells }) => cells.some(isFilled))
-  const start = headerIndex(rows)
-  for (const { line, cells } of rows.slice(0, start))
+/** Finds the table in a grid, past blank rows and a title. An empty cell is null. A faulty row throws when it is read. */
+export function tableInGrid(grid: Iterable<GridRow>, warn: (message: string) => void): LazyTable {
+  const filled = (): IteratorObject<GridRow> => Iterator.from(grid).filter(({ cells }) => cells.some(isFilled))
+  const top = [...filled().take(MOST_TITLE_ROWS + SAMPLE_ROWS)]
+  const start = headerIndex(top)
+  for (const { line, cells } of top.slice(0, start))
     warn(`Line ${line} is taken for a title and skipped: ${cells.find(isFilled)}`)
-  const [header, ...body] = rows.slice(start)
+  const header = top[start]
   if (!header) return { columns: [], rows: [] }
+  const body = (): Iterable<GridRow> => filled().drop(start + 1)
   const names = header.cells.map((cell) =>
     String(cell ?? '')
       .replace(/^[\s\u200b]+|[\s\u200b]+$/g, '')
       .normalize(),
   )
-  const places = names.flatMap((name, index) =>
-    name || body.some(({ cells }) => isFilled(cells[index])) ? [index] : [],
-  )
+  const places = placesInUse(names, body())
   // A column with no name, such as the index that pandas writes, is named for its place.
   const columns = places.map((index) => names[index] || `column_${index + 1}`)
   const twice = columns.find((name, index) => columns.indexOf(name) !== index)
   if (twice) throw faultAt(header.line, `two columns are named "${twice}"`)
-  for (const { line, cells } of body) {
-    if (cells.slice(names.length).some(isFilled)) {
-      throw faultAt(
-        line,
-        `${cells.length} cells, but the header has ${names.length}. Put quotes around a value that holds the separator`,
-      )
+  function* rows(): Generator<Row> {
+    for (const { line, cells } of body()) {
+      if (cells.slice(names.length).some(isFilled)) {
+        throw faultAt(
+          line,
+          `${cells.length} cells, but the header has ${names.length}. Put quotes around a value that holds the separator`,
+        )
+      }
+      if (columns.length > 1 && names.every((name, index) => name === (cells[index] ?? '')))
+        throw faultAt(line, 'the header comes again')
+      const cellAt = (place = 0): unknown => (cells[place] === '' ? null : cells[place])
+      yield makeRow(columns, (_column, index) => cellAt(places[index]))
     }
-    if (columns.length > 1 && names.every((name, index) => name === (cells[index] ?? '')))
-      throw faultAt(line, 'the header comes again')
   }
-  const cellOf = ({ cells }: GridRow, index: number): unknown =>
-    cells[places[index] ?? 0] === '' ? null : cells[places[index] ?? 0]
-  return { columns, rows: body.map((row) => makeRow(columns, (_column, index) => cellOf(row, index))) }
+  return { columns, rows: { [Symbol.iterator]: rows } }
+}
+
+/** The places that have a name, or a value in some row. */
+function placesInUse(names: string[], body: Iterable<GridRow>): number[] {
+  const empty = new Set(names.keys().filter((index) => !names[index]))
+  for (const { cells } of body) {
+    if (empty.size === 0) break
+    for (const index of empty) if (isFilled(cells[index])) empty.delete(index)
+  }
+  return [...names.keys().filter((index) => !empty.has(index))]
 }
 
 /** A title fills only the first cell of its row, above a table that is wider. */

@@ -4,13 +4,18 @@ import { enforce, type LimitName, overLimit } from '../../core/limits.ts'
 import { isRecord, nestsTooDeeply, own, tryParseJson } from '../../core/values.ts'
 import { faultAt } from './grid.ts'
 import { keysAsWritten } from './json-keys.ts'
-import { fromColumns, type Row, refuseSparse, type Table, toTable } from './table.ts'
+import { fromColumns, type Row, type Table, toTable } from './table.ts'
 
 /** Reads a JSON array of objects, `{ column: values[] }`, or JSON Lines, whichever the text holds. */
-export async function readJsonRows(text: string, isLines: boolean, limit: LimitName): Promise<Table> {
+export async function readJsonRows(
+  text: string,
+  format: 'json' | 'jsonl' | undefined,
+  limit: LimitName,
+): Promise<Table> {
   const firstLine = /\S.*/.exec(text)?.[0] ?? ''
   const hasMore = text.trimEnd().length > text.indexOf(firstLine) + firstLine.trimEnd().length
-  const startsAsLines = firstLine.startsWith('{') && (isLines || (hasMore && isRecord(tryParseJson(firstLine))))
+  const startsAsLines =
+    firstLine.startsWith('{') && (format === 'jsonl' || (hasMore && isRecord(tryParseJson(firstLine))))
   if (firstLine === '' || startsAsLines) return checked(readLines(text, limit), text, limit)
   // The slow parser only runs to say where the text goes wrong.
   const parsed = await Promise.resolve(text)
@@ -23,6 +28,8 @@ export async function readJsonRows(text: string, isLines: boolean, limit: LimitN
     return checked(parsed, text, limit)
   }
   const entries = Object.entries(isRecord(parsed) ? parsed : {})
+  // One object on one line, with no list that could be a column, is JSON Lines of a single row.
+  if (!format && !hasMore && !entries.some(([, value]) => Array.isArray(value))) return checked([parsed], text, limit)
   const columns = entries.flatMap(([name, values]) =>
     Array.isArray(values) && !values.some(isRecord) ? [[name, values] as const] : [],
   )
@@ -56,12 +63,10 @@ function readLines(text: string, limit: LimitName): unknown[] {
 
 function checked(rows: unknown[], text: string, limit: LimitName): Table {
   if (nestsTooDeeply(rows)) throw new ValidationError(overLimit('nesting'))
+  // An upload may be small only because its rows leave out cells, each of which is about to become a null.
   if (limit === 'datasetRows') {
-    const keys = rows.filter(isRecord).map(Object.keys)
-    refuseSparse(
-      new Set(keys.flat()).size,
-      keys.map(({ length }) => length),
-    )
+    const keys = rows.filter(isRecord).flatMap(Object.keys)
+    enforce('missingCells', rows.length * new Set(keys).size - keys.length)
   }
   return toTable(rows, rows.length > 0 ? keysAsWritten(text) : [])
 }

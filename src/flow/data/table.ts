@@ -1,4 +1,3 @@
-import { enforce } from '../../core/limits.ts'
 import { isRecord, own, type Properties, setOwn } from '../../core/values.ts'
 import { ValueError } from '../errors.ts'
 
@@ -8,6 +7,12 @@ export type Row = Properties
 export interface Table {
   columns: string[]
   rows: Row[]
+}
+
+/** A table whose rows may be made anew each time that they are read, so that they are never all in memory. */
+export interface LazyTable {
+  columns: string[]
+  rows: Iterable<Row>
 }
 
 /** A dataset by column, as `{ column: values[] }`. */
@@ -24,12 +29,6 @@ export function toTable(rows: readonly unknown[], first: readonly string[] = [])
   return { columns, rows: rows.map((row) => makeRow(columns, (column) => own(row, column))) }
 }
 
-/** Refuses an upload that is small only because its rows leave out cells, before each of those becomes a null. */
-export function refuseSparse(width: number, widths: number[]): void {
-  const missing = widths.reduce((sum, present) => sum + Math.max(width - present, 0), 0)
-  enforce('missingCells', missing)
-}
-
 export function makeRow(columns: readonly string[], cell: (column: string, index: number) => unknown): Row {
   const row: Row = {}
   let index = 0
@@ -43,6 +42,10 @@ export function withCells(row: Row, columns: readonly string[], values: readonly
   let index = 0
   for (const column of columns) setOwn(extended, column, values[index++] ?? null)
   return extended
+}
+
+export function collect({ columns, rows }: LazyTable): Table {
+  return { columns, rows: [...rows] }
 }
 
 export function selectColumns({ rows }: Table, columns: string[]): Table {

@@ -14,7 +14,7 @@ const MOST_INDEXED_COLUMNS = 64
 /** Cuts rows into parts and stages them. Nothing shows until the manifest that it returns is published. */
 export async function stageDataset(
   columns: string[],
-  batches: AsyncIterable<Row[]> | Iterable<Row[]>,
+  batches: AsyncIterable<Row[]> | Iterable<Row>[],
   stage: (id: string, parts: StagedPart[]) => Promise<void>,
 ): Promise<{ manifest: Manifest; digest: string }> {
   // The names are stored in one SQLite row, which holds 2 MB.

@@ -1,7 +1,7 @@
 import { parseAccept } from 'hono/utils/accept'
 import * as v from 'valibot'
 import type { Fault } from '../../core/errors.ts'
-import { formatNamed, MEDIA_TYPES, readTable, writeTable } from '../../flow/data/formats.ts'
+import { formatNamed, MEDIA_TYPES, openTable, writeTable } from '../../flow/data/formats.ts'
 import { stageDataset } from '../../store/datasets/dataset-writer.ts'
 import { ManifestSchema } from '../../store/datasets/manifest.ts'
 import { inBatches, readRows } from '../../store/datasets/read-rows.ts'
@@ -23,11 +23,11 @@ export const datasetContent: Content = {
     const options = { limit: 'datasetRows', warn: (message: string) => warnings.push({ path: [], message }) } as const
     const bytes = await readBytes(c.req.raw, 'datasetBytes')
     const format = formatNamed(c.req.header('content-type') ?? '')
-    const readWhole = async (): Promise<Batched> => {
-      const { columns, rows } = await readTable(bytes, format, options)
+    const open = async (): Promise<Batched> => {
+      const { columns, rows } = await openTable(bytes, format, options)
       return { columns, batches: [rows] }
     }
-    const { columns, batches } = (await readInSlices(bytes, format)) ?? (await readWhole())
+    const { columns, batches } = (await readInSlices(bytes, format)) ?? (await open())
     const { manifest, digest } = await stageDataset(columns, batches, (id, parts) =>
       siteStore(c.env).stageParts(id, parts),
     )

@@ -5,7 +5,7 @@ import type { Row } from '../../flow/data/table.ts'
 
 export interface Batched {
   columns: string[]
-  batches: AsyncIterable<Row[]> | Row[][]
+  batches: AsyncIterable<Row[]> | Iterable<Row>[]
 }
 
 const SLICE_BYTES = 512 * 1024
