@@ -269,6 +269,19 @@ test('a dry run publishes nothing, and a run that cannot work is refused or stop
   expect((await run(bomb)).error).toContain('Over the limit of 100,000 rows')
 })
 
+test('an incremental run finds more answers than one call to a Durable Object carries', async () => {
+  provider.handle = (call) => call.reply(call.prompt === 'q0' ? 'Kept' : `’${'x'.repeat(450_000)}`)
+  const filter = step('ColumnValueFilterBlock', 'few', { input_cols: 'a', filter_value: 'Kept', operation: 'eq' })
+  const request = await setUp([...ask('a', 'q'), filter], numbered(42))
+  await scheduled(request, { incremental: true, max_concurrency: 64 }, async (next) => {
+    expect([(await next()).status, (await next()).status, provider.calls.length]).toEqual([
+      'succeeded',
+      'succeeded',
+      42,
+    ])
+  })
+})
+
 test.each([
   ['free', 150, { external: 50, internal: 1000, steps: 1024 }],
   ['paid', 2500, { all: 10_000, steps: 10_000 }],

@@ -52,19 +52,8 @@ export class RunStore extends DurableObject<StoreEnv> {
 
   /** The rows of a stage's input, as JSON, from `from` on: up to `limit`, and fewer if they are large. */
   read(stage: number, from: number, limit: number): string[] {
-    const rows: string[] = []
-    let bytes = 0
-    for (const { json } of this.#sql.exec<{ json: string }>(
-      'SELECT json FROM rows WHERE stage = ? AND number >= ? ORDER BY number LIMIT ?',
-      stage,
-      from,
-      limit,
-    )) {
-      rows.push(json)
-      bytes += json.length
-      if (bytes >= BYTES_PER_READ) break
-    }
-    return rows
+    const query = 'SELECT json FROM rows WHERE stage = ? AND number >= ? ORDER BY number LIMIT ?'
+    return oneRead(this.#sql.exec<{ json: string }>(query, stage, from, limit)).items.map(({ json }) => json)
   }
 
   /** Labels rows by their hashes. Equal rows are numbered, so that each has answers of its own. */
@@ -76,10 +65,11 @@ export class RunStore extends DurableObject<StoreEnv> {
     })
   }
 
-  answers(labels: string[]): Answer[] {
-    return this.#sql
-      .exec<Answer>('SELECT * FROM answers WHERE label IN (SELECT value FROM json_each(?))', JSON.stringify(labels))
-      .toArray()
+  /** The answers for these rows that come after the one given, as many as one read carries. */
+  answers(labels: string[], { label, key } = { label: '', key: '' }): { items: Answer[]; isFull: boolean } {
+    const query = `SELECT * FROM answers WHERE label IN (SELECT value FROM json_each(?)) AND (label, key) > (?, ?)
+      ORDER BY label, key`
+    return oneRead(this.#sql.exec<Answer>(query, JSON.stringify(labels), label, key))
   }
 
   /** Keeps answers, which were paid for whoever asks. Returns the run's tokens so far, or nothing to an outdated attempt. */
@@ -162,4 +152,16 @@ export class RunStore extends DurableObject<StoreEnv> {
       .exec<{ tokens: number }>('SELECT total(input_tokens + output_tokens) AS tokens FROM spending')
       .one().tokens
   }
+}
+
+/** Stops early if the items are large, since a call to a Durable Object carries 32 MiB at most. */
+function oneRead<T extends { json: string }>(found: Iterable<T>): { items: T[]; isFull: boolean } {
+  const items: T[] = []
+  let bytes = 0
+  for (const item of found) {
+    items.push(item)
+    bytes += item.json.length
+    if (bytes >= BYTES_PER_READ) break
+  }
+  return { items, isFull: bytes >= BYTES_PER_READ }
 }

@@ -85,7 +85,8 @@ export async function advance(
     })
     throw new Stop(`EmptyDatasetError: The block "${culprit}" returned no rows`)
   }
-  const fitting = Math.min(Math.floor((BATCH_BYTES * rows.length) / (bytes || 1)), LARGEST_BATCH)
+  // A batch holds its answers in memory too, though its output may keep little of them.
+  const fitting = Math.min(Math.floor((BATCH_BYTES * rows.length) / Math.max(bytes, journal.bytes, 1)), LARGEST_BATCH)
   const next: Position = {
     ...position,
     done: done + rows.length,

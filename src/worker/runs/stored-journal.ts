@@ -17,6 +17,8 @@ export class StoredJournal implements Journal {
   tokens: number
   /** The answers that this step has added. */
   gained = 0
+  /** The size of the answers that this step has found or added. */
+  bytes = 0
   /** Set once the store has said that this attempt no longer counts. */
   isOutdated = false
   /** Set if the store could not be reached, which is no fault of a row. */
@@ -39,12 +41,11 @@ export class StoredJournal implements Journal {
 
   /** Loads the answers for a batch: this run's, and its predecessor's. */
   async open(stage: number, from: number, hashes: string[]): Promise<void> {
-    const { predecessor } = this.#attempt
-    const byKey = (answers: Answer[]): Map<string, string> => new Map(answers.map(({ key, json }) => [key, json]))
+    const { run, predecessor } = this.#attempt
     this.#from = from
     this.#labels = await this.#attempt.store.label(stage, from, hashes)
-    this.#known = byKey(await this.#attempt.store.answers(this.#labels))
-    if (predecessor) this.#inherited = byKey(await this.#attempt.storeOf(predecessor).answers(this.#labels))
+    this.#known = await this.#answersOf(run.id)
+    if (predecessor) this.#inherited = await this.#answersOf(predecessor)
   }
 
   place(origin: number): string {
@@ -56,13 +57,16 @@ export class StoredJournal implements Journal {
     // Copied, so that the next run needs only this one.
     if (inherited !== undefined)
       this.#waiting.push({ label: labelIn(key), key, json: inherited, block: '', usage: undefined })
-    return this.#known.get(key) ?? inherited
+    const json = this.#known.get(key) ?? inherited
+    this.bytes += json?.length ?? 0
+    return json
   }
 
   keep(key: string, json: string, block: string, usage: Usage | undefined): Promise<void> {
     enforce('rowBytes', json.length)
     if (!usage) this.#attempt.allowance.spent.external += REQUESTS_PER_OTHER_CALL
     this.gained++
+    this.bytes += json.length
     this.#waiting.push({ label: labelIn(key), key, json, block, usage })
     return this.flush()
   }
@@ -88,6 +92,19 @@ export class StoredJournal implements Journal {
         this.tokens = tokens ?? this.tokens
       }
     })
+  }
+
+  async #answersOf(id: string): Promise<Map<string, string>> {
+    const answers = new Map<string, string>()
+    for (let last: Omit<Answer, 'json'> | undefined, isFull = true; isFull; ) {
+      const read = await this.#attempt.storeOf(id).answers(this.#labels, last)
+      for (const { label, key, json } of read.items) {
+        answers.set(key, json)
+        last = { label, key }
+      }
+      isFull = read.isFull
+    }
+    return answers
   }
 }
 
