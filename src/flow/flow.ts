@@ -7,7 +7,8 @@ import { describeFlow, exportFlow, type FlowInfo, flowInfo } from './file/descri
 import { type FlowFile, loadFlowFile } from './file/load.ts'
 import { type DatasetRequirements, datasetFaults, datasetSchema, type Metadata } from './file/metadata.ts'
 import { type Parameters, resolveParameters, substitute } from './file/parameters.ts'
-import { type Files, toStore } from './host.ts'
+import { type Files, host, toStore } from './host.ts'
+import { withMcpHeaders } from './mcp-headers.ts'
 import { type DryRun, type DryRunOptions, dryRun } from './run/dry-run.ts'
 import { type GenerateOptions, generateTable, type RunOptions } from './run/generate.ts'
 import { requireCounts, requireEndpoints, requireKnownCallees, requireModels, warnOfRepeats } from './run/preflight.ts'
@@ -121,7 +122,7 @@ export class Flow {
   }
 
   /** @internal The blocks with a run's parameters and overrides in place. */
-  async build({ parameters, runtimeParams = {}, maxConcurrency }: RunOptions): Promise<RowBlock[]> {
+  async build({ parameters, runtimeParams = {}, maxConcurrency, env = host.env }: RunOptions): Promise<RowBlock[]> {
     this.#requireNames(Object.keys(runtimeParams), FlowValidationError)
     const values = resolveParameters(this.parameters, parameters)
     const building = this.#file.steps.map(({ block, template }) => {
@@ -134,7 +135,7 @@ export class Flow {
         throw new BlockFailure(block, error)
       })
     })
-    return Promise.all(building)
+    return (await Promise.all(building)).map((block) => withMcpHeaders(block, env))
   }
 
   /** @internal Only an address that the caller set may be sent a key from the environment. */

@@ -13,6 +13,8 @@ export interface Env extends StoreEnv {
   /** The server for the agent blocks of flows. */
   EDGEBLOCKS_AGENT_URL?: string
   EDGEBLOCKS_AGENT_API_KEY?: string
+  /** Headers for MCP servers, as JSON: an object of headers for each server's URL. */
+  EDGEBLOCKS_MCP_HEADERS?: string
   /** Verifies visitors' tokens: a shared secret, a public key as PEM or JWK, or a JWK Set. */
   EDGEBLOCKS_JWT_KEY?: string
   EDGEBLOCKS_JWKS_URL?: string

@@ -50,6 +50,25 @@ test('an MCP server that quotes the bare token is named, without the token', asy
   await expect(flow.generate(numbered(1))).rejects.toThrow(new RegExp(`MCP server at ${server.url} .*(ECONN|closed)`))
 })
 
+test('the operator’s MCP headers reach only the server that they are for, and no error', async () => {
+  using server = await startProvider((call) => call.json({ error: `Bad token ${KEY}` }, 400))
+  const flow = await flowOf([
+    step('MCPAgentBlock', 'm', { input_cols: 'q', output_cols: 'o', model: 'echo', mcp_server_url: server.url }),
+  ])
+  const setting = JSON.stringify({ [server.url]: { Authorization: `Bearer ${KEY}` } })
+  const tryWith = async (EDGEBLOCKS_MCP_HEADERS, m = {}) => {
+    server.calls = []
+    const error = await printed(flow.generate(numbered(1), { env: { EDGEBLOCKS_MCP_HEADERS }, runtimeParams: { m } }))
+    return { error, sent: [...new Set(server.calls.map(({ headers }) => headers.authorization))] }
+  }
+  const named = await tryWith(setting)
+  const broken = await tryWith(setting.slice(0, -1))
+  expect(named).toEqual({ sent: [`Bearer ${KEY}`], error: expect.stringContaining('Bad token [redacted]') })
+  expect(broken).toEqual({ sent: [], error: expect.stringContaining('EDGEBLOCKS_MCP_HEADERS must be JSON') })
+  expect(named.error + broken.error).not.toContain(KEY)
+  expect((await tryWith(setting, { mcp_server_url: `${server.url}/other` })).sent).toEqual([undefined])
+})
+
 test.each([0, 460, 480])('no part of a key quoted after %i characters is in an error', async (padding) => {
   using server = await startProvider((call) => call.json({ error: 'x'.repeat(padding) + KEY.repeat(3) }, 400))
   const agent = await flowOf([
