@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { assignVariant } from '../../blocks/logic/assign-variant.ts'
 import { partialsFrom } from '../../src/render/check-page.ts'
 import { block, faultsOf, markupOf, text } from '../support/blocks.ts'
+import { atLeast } from '../support/fuzz.ts'
 
 test('switch shows the first case that holds, or the default', async () => {
   const cases = [5, 1].map((least) => ({ when: { n: { $gte: least } }, children: [text(`from ${least}`)] }))
@@ -57,7 +58,7 @@ describe('experiment', () => {
           expect(assignVariant(key, id, shares, coverage)).toBe(result.inExperiment ? result.variationId : -1)
         },
       ),
-      { numRuns: 2000 },
+      atLeast(2000),
     )
   })
 

@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { readFields } from '../../blocks/parsing/lenient-json.ts'
 import { translatePattern } from '../../src/core/python/pattern.ts'
+import { atLeast } from '../support/fuzz.ts'
 
 const matches = (pattern, text) => [...text.matchAll(translatePattern(pattern).regex)].map(([whole]) => whole)
 
@@ -39,7 +40,7 @@ test('any pattern is translated or refused, and a plain one means what it does i
         if (isShared) expect(found).toEqual([...text.matchAll(new RegExp(pattern, 'gs'))].map(([whole]) => whole))
       },
     ),
-    { numRuns: 5000 },
+    atLeast(5000),
   )
 })
 
@@ -67,6 +68,6 @@ test('no text makes the JSON reader throw', () => {
       fc.boolean(),
       (pieces, embedded) => (readFields(pieces.join(''), embedded, true) ?? new Map()) instanceof Map,
     ),
-    { numRuns: 5000 },
+    atLeast(5000),
   )
 })

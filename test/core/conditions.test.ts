@@ -2,6 +2,7 @@ import { evalCondition } from '@growthbook/growthbook'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { compileCondition } from '../../src/core/conditions/condition.ts'
+import { atLeast } from '../support/fuzz.ts'
 
 function compile(source) {
   const faults = []
@@ -59,7 +60,7 @@ test('conditions agree with GrowthBook', () => {
       outcomes[expected]++
       expect([faults, holds(vars)]).toEqual([[], expected])
     }),
-    { numRuns: 10_000 },
+    atLeast(10_000),
   )
   expect(Math.min(outcomes.true, outcomes.false)).toBeGreaterThan(2000)
 })
@@ -90,7 +91,7 @@ test('any JSON compiles or has faults, and never throws', () => {
   }))
   fc.assert(
     fc.property(junk, value, (source, a) => typeof compile(source).holds({ a }) === 'boolean'),
-    { numRuns: 3000 },
+    atLeast(3000),
   )
 })
 

@@ -3,6 +3,7 @@ import fc from 'fast-check'
 import { parseFragment } from 'parse5'
 import { expect, test } from 'vitest'
 import { block, markupOf } from '../support/blocks.ts'
+import { atLeast } from '../support/fuzz.ts'
 import { hostileText } from '../support/trees.ts'
 
 const nodesOf = (markup) => parseFragment(String(markup)).childNodes
@@ -31,7 +32,7 @@ test('no two values make a URL that runs code', () => {
       const [link] = nodesOf(html`<a HREF = "${first.join('')}${second.join('')}"></a>`)
       expect(URL.parse(link.attrs[0].value, 'https://a.test')?.protocol ?? '').not.toMatch(/^(javascript|data):$/)
     }),
-    { numRuns: 3000 },
+    atLeast(3000),
   )
 })
 

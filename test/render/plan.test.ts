@@ -6,6 +6,7 @@ import { evaluateAll } from '../../src/core/blocks/evaluate.ts'
 import { PageRender } from '../../src/render/render.ts'
 import { standInVisitor } from '../../src/render/visitor.ts'
 import { block, faultsOf, mainOf, markupOf, planOf, text } from '../support/blocks.ts'
+import { atLeast } from '../support/fuzz.ts'
 import { logs } from '../support/logs.ts'
 import { trees, variables } from '../support/trees.ts'
 
@@ -51,7 +52,7 @@ test('a plan always gives what a plain build gives', async () => {
         }
       },
     ),
-    { numRuns: 500 },
+    atLeast(500),
   )
 })
 

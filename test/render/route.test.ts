@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { literalRoute, normaliseRoute, Router, routeFault, splitPath } from '../../src/render/page/route.ts'
+import { atLeast } from '../support/fuzz.ts'
 
 test('from the left, a literal segment beats a param', () => {
   const router = new Router(['/:a/:b', '/:a/new', '/shop/:sku', '/shop/new', '/shop'])
@@ -49,6 +50,6 @@ test('an accepted route is found by its own path, and any other text is harmless
       const path = encodeURI(route.replace(/\/:\w+/g, '/value'))
       expect(new Router([route]).match(splitPath(path))).toMatchObject([{ route }])
     }),
-    { numRuns: 3000 },
+    atLeast(3000),
   )
 })

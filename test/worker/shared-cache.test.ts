@@ -3,6 +3,7 @@ import { defineBlock } from 'edgeblocks'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { block } from '../support/blocks.ts'
+import { atLeast } from '../support/fuzz.ts'
 import { trees } from '../support/trees.ts'
 import { startIsolate } from '../support/worker.ts'
 
@@ -80,7 +81,7 @@ test('whenever a shared cache could give one visitor’s response to another, th
         }
       },
     ),
-    { numRuns: 500 },
+    atLeast(500),
   )
   expect(Math.min(seen.shared, seen.kept)).toBeGreaterThan(100)
 })
