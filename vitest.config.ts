@@ -16,7 +16,12 @@ const alias = [
 const inWorkerd = ['test/{store,worker}/**/*.test.ts']
 const inBoth = ['test/flow/cases.test.ts', 'test/flow/datasets.test.ts']
 const inBrowser = 'test/e2e/**/*.browser.test.ts'
-const common = { setupFiles: ['test/support/setup.ts'], testTimeout: 30_000, hookTimeout: 60_000 }
+const common = {
+  setupFiles: ['test/support/setup.ts'],
+  testTimeout: 30_000,
+  hookTimeout: 60_000,
+  expect: { poll: { timeout: 15_000 } },
+}
 
 if (!findChromium()) {
   const advice = 'Install Chromium or Chrome (on Debian: apt-get install chromium), or set CHROMIUM_PATH.'

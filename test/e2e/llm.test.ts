@@ -214,7 +214,7 @@ test('one visitor can cause only so many calls, and one page only eight', async 
   const url = await publish({}, { site: 'strict' })
   const view = (q, address) => get(`${url}?q=${q}&_stream=0`, { headers: { 'cf-connecting-ip': address } })
   // The count starts again each minute.
-  if (Date.now() % 60_000 > 55_000) await sleep(5100)
+  if (Date.now() % 60_000 > 45_000) await sleep(60_100 - (Date.now() % 60_000))
   for (const n of [1, 2, 3, 4]) await view(n, `2001:db8::${n}`)
   expect(provider.calls).toHaveLength(2)
   expect(await view(1, '2001:db8::1')).toContain('Answer')

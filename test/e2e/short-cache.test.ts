@@ -15,7 +15,7 @@ test('a text cached for 10 s reaches a KV whose writes take 200 ms, and is made 
   expect(await main('site')).toContain('Take 1')
 
   const kv = await miniflare.getKVNamespace('SITE', 'site')
-  await expect.poll(async () => (await kv.list({ prefix: 'text:' })).keys, { timeout: 5000 }).toHaveLength(1)
+  await expect.poll(async () => (await kv.list({ prefix: 'text:' })).keys).toHaveLength(1)
   expect(await main('other')).toContain('Take 1')
   for (const name of ['site', 'other']) await order(name, { skip: 10_000 })
   expect(await main('other')).toContain('Take 2')

@@ -147,9 +147,13 @@ describe('running', () => {
   })
 
   test('stages overlap within the concurrency, and give what one block at a time gives', async () => {
-    using provider = await startProvider(async (call) =>
-      call.reply(await sleep(call.prompt === 'q0' ? 300 : 2, `Re: ${call.prompt}`)),
-    )
+    // The first row is answered only once the 19 others have made all their three calls.
+    const othersAsked = Promise.withResolvers()
+    using provider = await startProvider(async (call) => {
+      if (provider.calls.length === 1 + 19 * 3) othersAsked.resolve()
+      await (call.prompt === 'q0' ? othersAsked.promise : sleep(2))
+      call.reply(`Re: ${call.prompt}`)
+    })
     const flow = await flowOf(
       [...ask('a', 'q'), step('RowMultiplierBlock', 'twice', { num_samples: 2 }), ...ask('b', 'a')],
       provider,
