@@ -238,7 +238,7 @@ test('up to the stated share of rows is set aside with their errors', async () =
   const request = await setUp(ask('a', 'q'), numbered(20))
   expect(await run({ ...request, max_failure_rate: 0.05 })).toMatchObject({
     status: 'failed',
-    error: expect.stringContaining('too rude'),
+    error: expect.stringMatching(/too rude\. At row [48]\. 1 more rows/),
   })
   const { id, failed_rows } = await run({ ...request, max_failure_rate: 0.1 })
   expect([failed_rows, (await outputOf(request)).length]).toEqual([2, 18])
@@ -247,6 +247,67 @@ test('up to the stated share of rows is set aside with their errors', async () =
     row: { q: 'q3' },
     block: 'a_chat',
     error: expect.stringContaining('too rude'),
+  })
+})
+
+test('a refused key fails the run, whatever share of rows may fail', async () => {
+  provider.handle = (call) => (provider.calls.length > 8 ? call.json({ error: 'Bad key' }, 401) : echo(call))
+  const request = await setUp(ask('a', 'q'), numbered(40))
+  expect(await run({ ...request, max_failure_rate: 0.9, max_concurrency: 4 })).toMatchObject({
+    status: 'failed',
+    error: expect.stringContaining('401'),
+    progress: { rows_done: 8 },
+  })
+})
+
+test('a slow call that is open when the cap is reached is kept', async () => {
+  provider.handle = async (call) => echo(call.prompt === 'q0' ? await sleep(11_000, call) : call)
+  const request = await setUp(ask('a', 'q'), numbered(5))
+  expect(await run({ ...request, token_cap: 15, max_concurrency: 2 })).toMatchObject({
+    stopped_by: 'token_cap',
+    usage: { total_tokens: 30 },
+  })
+})
+
+test('a run stops paying once its output is too large to publish, counting only the columns that it keeps', async () => {
+  provider.handle = (call) => call.reply('x'.repeat(250_000))
+  const whole = await setUp(ask('a', 'q'), numbered(400))
+  expect((await run(whole)).error).toContain('Over the limit of 50,000,000 bytes')
+  expect(provider.calls.length).toBeLessThan(130)
+  const narrow = await setUp(ask('a', 'q'), numbered(110), { metadata: { output_columns: ['a_in'] } })
+  expect((await run(narrow)).status).toBe('succeeded')
+})
+
+test('a dry run keeps to its token cap, and to the subrequests of an instance', async () => {
+  const blocks = [step('RowMultiplierBlock', 'many', { num_samples: 30 }), ...ask('a', 'q')]
+  const capped = await run({ ...(await setUp(blocks, numbered(2))), dry_run: true, token_cap: 30, max_concurrency: 1 })
+  expect([capped.stopped_by, capped.usage.total_tokens, provider.calls.length]).toEqual(['token_cap', 30, 2])
+  const { free } = workerd.urls
+  const { id } = await admin(free, 'POST', '/runs', { ...(await setUp(blocks, numbered(2), {}, free)), dry_run: true })
+  expect(await finished(free, id)).toMatchObject({ status: 'succeeded', usage: { total_tokens: 60 * 15 } })
+})
+
+test('an incremental run asks again where an answer could not be parsed, but not where it was filtered out', async () => {
+  provider.handle = (call) => call.reply(call.prompt === 'q0' ? 'Try later' : `<t>${call.prompt}</t>`)
+  const blocks = [
+    ...ask('a', 'q'),
+    step('TagParserBlock', 'tags', { input_cols: 'a', output_cols: 't', start_tags: '<t>', end_tags: '</t>' }),
+    step('ColumnValueFilterBlock', 'few', { input_cols: 't', filter_value: 'q1', operation: 'ne' }),
+  ]
+  const request = await setUp(blocks, numbered(3))
+  await scheduled(request, { incremental: true }, async (next) => {
+    await next()
+    Object.assign(provider, { calls: [], handle: (call) => call.reply(`<t>${call.prompt}</t>`) })
+    await next()
+    expect([provider.calls.length, (await outputOf(request)).map(({ t }) => t)]).toEqual([1, ['q0', 'q2']])
+  })
+})
+
+test('an incremental schedule with more work than its cap allows gets through it over several runs', async () => {
+  const request = await setUp(ask('a', 'q'), numbered(25))
+  await scheduled(request, { incremental: true, token_cap: 150, max_concurrency: 1 }, async (next) => {
+    const statuses = [(await next()).status, (await next()).status, (await next()).status]
+    expect([statuses, provider.calls.length]).toEqual([['failed', 'failed', 'succeeded'], 25])
   })
 })
 

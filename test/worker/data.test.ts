@@ -136,6 +136,23 @@ test('the tick prunes old revisions and their keys, but nothing live or pinned, 
   ])
 })
 
+test('a revision that was pinned for long is pruned once it is not', async () => {
+  const site = startIsolate()
+  const sql = (query) =>
+    runInDurableObject(env.STORE.getByName('site'), (_, { storage }) => void storage.sql.exec(query))
+  const oldestAfterTick = async () => {
+    advanceClock(2 * 3_600_000)
+    await site.worker.scheduled({ scheduledTime: Date.now() }, site.bindings)
+    return (await (await site.api('GET', '/datasets/teas/revisions')).json()).items.at(-1).revision
+  }
+  for (let n = 1; n <= 22; n++) await site.put('/datasets/teas', many(1, `Rev${n}`))
+  await sql(`INSERT INTO runs (id, status, attempt, request, input, output, input_revision, created_at)
+    VALUES ('r', 'failed', 1, '{}', 'teas', 'out', 1, '')`)
+  expect(await oldestAfterTick()).toBe(1)
+  await sql('DELETE FROM runs')
+  expect(await oldestAfterTick()).toBe(13)
+})
+
 test('a schedule needs its flow, and keeps it from being deleted', async () => {
   const site = startIsolate()
   const schedule = { cron: '0 9 * * *', flow: 'f', input: 'a', output: 'b' }

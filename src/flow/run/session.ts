@@ -5,7 +5,7 @@ import { fingerprint } from '../../core/fingerprint.ts'
 import { enforce, type LimitName } from '../../core/limits.ts'
 import type { Logger } from '../../core/log.ts'
 import { redact, secretsIn } from '../../core/redact.ts'
-import { SECOND, within } from '../../core/time.ts'
+import { MINUTE, SECOND, within } from '../../core/time.ts'
 import { numberAt } from '../../core/values.ts'
 import { type ChatOptions, type ChatRequest, chat, joinCompletions, splitRequest } from '../../providers/chat.ts'
 import type { Completion, Usage } from '../../providers/messages.ts'
@@ -35,6 +35,8 @@ export interface SessionOptions {
   rowLimit?: LimitName
   /** Called before each piece of costly work. It throws to prevent it. */
   beforeCall?(): void
+  /** @internal */
+  journal?: Journal
   /** Makes one request to a model. A host replaces it to count or cap them. */
   chat?: (request: ChatRequest, options: ChatOptions) => Promise<Completion>
 }
@@ -45,6 +47,8 @@ type Call = (table: Table, context: Omit<RowContext, 'state'>) => Promise<Table>
 const WIDEST = 512
 // How long a failed run waits for answers that are already being paid for.
 const GRACE = 10 * SECOND
+// The same for a sound run that its host has held back, whose calls are as likely as ever to succeed.
+const PATIENCE = 5 * MINUTE
 
 /** What the blocks of one run share: its limits, its journal and its metrics. */
 export class Session {
@@ -59,9 +63,11 @@ export class Session {
   readonly #signal: AbortSignal
   readonly #secrets: string[]
   #halted = false
+  #grace = GRACE
 
   constructor(blocks: readonly RowBlock[], options: SessionOptions = {}) {
     this.#options = options
+    this.journal = options.journal
     this.rowLimit = options.rowLimit ?? 'flowRows'
     this.#requests = options.maxConcurrency ? new Semaphore(options.maxConcurrency) : undefined
     this.#signal = AbortSignal.any([this.#closing.signal, ...(options.signal ? [options.signal] : [])])
@@ -186,10 +192,10 @@ export class Session {
     }
   }
 
-  /** Starts nothing more. With a journal, calls under way get a moment to finish, so that they are not paid for twice. */
+  /** Starts nothing more. With a journal, calls under way get time to finish, so that they are not paid for twice. */
   async close(): Promise<void> {
     this.#halted = true
-    if (this.journal && this.#open.size > 0) await within(GRACE, Promise.allSettled(this.#open))
+    if (this.journal && this.#open.size > 0) await within(this.#grace, Promise.allSettled(this.#open))
     this.#closing.abort(new Error('The run has stopped'))
   }
 
@@ -198,7 +204,7 @@ export class Session {
     const run = async (): Promise<T> => {
       this.#signal.throwIfAborted()
       if (this.#halted) throw new Error('The run has stopped')
-      this.#options.beforeCall?.()
+      this.#askLeave()
       const result = await work()
       // The slot is held until the answer is stored, so that a crash loses no more answers than there are slots.
       await keep(result)
@@ -207,6 +213,15 @@ export class Session {
     const running = run().finally(release)
     this.#open.add(running)
     return running.finally(() => this.#open.delete(running))
+  }
+
+  #askLeave(): void {
+    try {
+      this.#options.beforeCall?.()
+    } catch (error) {
+      this.#grace = PATIENCE
+      throw error
+    }
   }
 
   async #ask(request: ChatRequest, tally: Tally): Promise<Completion> {

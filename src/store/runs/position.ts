@@ -15,6 +15,7 @@ export interface Position {
   /** The rows of the stage's input that are finished. */
   done: number
   input: Extent
+  /** `bytes` counts what is to be published, in the last stage. */
   output: Extent & { bytes: number }
   /** The rows to take next, which shrinks if they turn out to make much. */
   batchSize: number

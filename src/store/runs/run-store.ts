@@ -94,8 +94,10 @@ export class RunStore extends DurableObject<StoreEnv> {
     return true
   }
 
-  move(attempt: number, position: Position, failures: Failure[]): boolean {
+  /** `useless` labels the rows whose answers came to nothing, which no later run should inherit. */
+  move(attempt: number, position: Position, failures: Failure[] = [], useless: string[] = []): boolean {
     if (!this.admit(attempt)) return false
+    this.#sql.exec('DELETE FROM answers WHERE label IN (SELECT value FROM json_each(?))', JSON.stringify(useless))
     for (const { stage, row_number, block, error, row } of failures) {
       this.#sql.exec('INSERT OR REPLACE INTO failures VALUES (?, ?, ?, ?, ?)', stage, row_number, block, error, row)
     }

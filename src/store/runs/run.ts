@@ -35,8 +35,17 @@ export interface RunReport {
   warnings: string[]
   /** The rows that failed and were set aside. */
   failed_rows: number
+  /** Set if the run failed only because it could spend no more. */
+  stopped_by?: 'token_cap' | 'quota'
   /** The result of a dry run. */
   result?: unknown
+}
+
+/** The runs of its schedule whose answers an incremental run may use again. */
+export interface Predecessors {
+  succeeded: string | undefined
+  /** A later one that ran out of tokens. */
+  unfinished: string | undefined
 }
 
 export function requestOf({ request }: RunRecord): RunRequest {

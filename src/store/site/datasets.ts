@@ -101,7 +101,7 @@ export class Datasets implements Collection {
     this.#sql.exec(
       `DELETE FROM revisions AS old WHERE kind = 'datasets'
          AND EXISTS (SELECT 1 FROM revisions AS later WHERE later.kind = old.kind AND later.name = old.name
-           AND later.revision = old.revision + ? AND later.created_at < ?)
+           AND later.revision >= old.revision + ? AND later.created_at < ?)
          AND NOT EXISTS (SELECT 1 FROM runs WHERE status != 'succeeded' AND input = old.name AND input_revision = old.revision)`,
       KEPT_REVISIONS,
       new Date(now - GRACE).toISOString(),

@@ -5,7 +5,7 @@ import { type RunRequest, RunRequestSchema } from '../../flow/run-request.ts'
 import type { Manifest } from '../datasets/manifest.ts'
 import type { StoreEnv } from '../env.ts'
 import { isRefusal, type Refusal, refuse } from '../outcome.ts'
-import { isActive, type RunRecord, requestOf } from '../runs/run.ts'
+import { isActive, type Predecessors, type RunRecord, requestOf } from '../runs/run.ts'
 import type { Publisher } from './publisher.ts'
 import type { Ending, Runs } from './runs.ts'
 import type { Schedules } from './schedules.ts'
@@ -64,10 +64,10 @@ export abstract class RunDesk extends DurableObject<StoreEnv> {
     return this.runs.active()
   }
 
-  /** The run and the one that it may take answers from, if this attempt is still the one that counts. */
-  claimRun(id: string, attempt: number): { run: RunRecord; predecessor: string | undefined } | undefined {
+  /** The run and those that it may take answers from, if this attempt is still the one that counts. */
+  claimRun(id: string, attempt: number): { run: RunRecord; predecessors: Predecessors } | undefined {
     const run = this.runs.claim(id, attempt)
-    return run && { run, predecessor: this.runs.predecessor(run)?.id }
+    return run && { run, predecessors: this.runs.predecessors(run) }
   }
 
   passRun(id: string, attempt: number): RunRecord | undefined {

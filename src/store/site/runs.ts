@@ -4,7 +4,7 @@ import { type Fault, messageOf, ValidationError } from '../../core/errors.ts'
 import { textAt } from '../../core/values.ts'
 import { prepareRun, type RunRequest } from '../../flow/run-request.ts'
 import { ManifestSchema } from '../datasets/manifest.ts'
-import type { RunRecord, RunStatus } from '../runs/run.ts'
+import type { Predecessors, RunRecord, RunStatus } from '../runs/run.ts'
 import type { Documents } from './documents.ts'
 
 /** A run that has been checked, and is ready to be recorded. */
@@ -132,13 +132,15 @@ export class Runs {
     return this.#all(`output_revision IS NOT NULL AND ${later}`, id).length > 0
   }
 
-  /** The run whose answers an incremental one may use again. */
-  predecessor({ schedule, scope }: RunRecord): RunRecord | undefined {
-    return this.#all(
-      "schedule = ? AND scope = ? AND status = 'succeeded' ORDER BY number DESC LIMIT 1",
-      schedule,
-      scope,
-    )[0]
+  /** A run that failed for any other reason than its spending is none, since its answers may be the cause. */
+  predecessors({ schedule, scope }: RunRecord): Predecessors {
+    const newest = (condition: string): RunRecord | undefined =>
+      this.#all(`schedule = ? AND scope = ? AND (${condition}) ORDER BY number DESC LIMIT 1`, schedule, scope)[0]
+    const last = newest("status = 'succeeded' OR report ->> 'stopped_by' IS NOT NULL")
+    return {
+      succeeded: newest("status = 'succeeded'")?.id,
+      unfinished: last?.status === 'failed' ? last.id : undefined,
+    }
   }
 
   /** Finished runs past the newest fifty of their output and schedule, but never the last that published. */

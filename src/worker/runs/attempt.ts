@@ -4,7 +4,7 @@ import { prepareRun, type RunRequest } from '../../flow/run-request.ts'
 import { type Manifest, ManifestSchema } from '../../store/datasets/manifest.ts'
 import { readRows } from '../../store/datasets/read-rows.ts'
 import { runStore, siteStore } from '../../store/env.ts'
-import { type RunRecord, requestOf } from '../../store/runs/run.ts'
+import { type Predecessors, type RunRecord, type RunReport, requestOf } from '../../store/runs/run.ts'
 import type { Env } from '../env.ts'
 import type { Allowance } from './allowance.ts'
 
@@ -14,21 +14,20 @@ export class Attempt {
   readonly run: RunRecord
   readonly request: RunRequest
   readonly allowance: Allowance
-  /** The run whose answers it may use again. */
-  readonly predecessor: string | undefined
+  readonly predecessors: Predecessors
 
-  private constructor(env: Env, run: RunRecord, predecessor: string | undefined, allowance: Allowance) {
+  private constructor(env: Env, run: RunRecord, predecessors: Predecessors, allowance: Allowance) {
     this.env = env
     this.run = run
     this.request = requestOf(run)
-    this.predecessor = predecessor
+    this.predecessors = predecessors
     this.allowance = allowance
   }
 
   /** `undefined` if the run has ended, or passed to a later attempt. */
   static async claim(env: Env, id: string, attempt: number, allowance: Allowance): Promise<Attempt | undefined> {
     const claimed = await allowance.call(siteStore(env)).claimRun(id, attempt)
-    return claimed && new Attempt(env, claimed.run, claimed.predecessor, allowance)
+    return claimed && new Attempt(env, claimed.run, claimed.predecessors, allowance)
   }
 
   // A stub that has failed stays broken, so each call gets a new one.
@@ -57,6 +56,10 @@ export class Attempt {
 
   prepare(flow: string, input: Manifest): ReturnType<typeof prepareRun> {
     return prepareRun(JSON.parse(flow), this.request, input, this.env)
+  }
+
+  async report(): Promise<RunReport> {
+    return JSON.parse(await this.store.report())
   }
 
   /** Rows of a stage's input. The first stage reads the dataset itself. */

@@ -13,18 +13,15 @@ import { ProviderError } from '../../providers/provider-error.ts'
 import type { Position } from '../../store/runs/position.ts'
 import type { Failure } from '../../store/runs/run-store.ts'
 import type { Attempt } from './attempt.ts'
+import { CapReached, Interruption, isHalt, isRowsFault, Stop } from './halts.ts'
 import type { StoredJournal } from './stored-journal.ts'
-
-/** A batch was given up through no fault of its rows. Its answers are stored, so it can be begun again. */
-export class Interruption extends Error {}
-
-/** The run cannot go on as it is. It can be resumed. */
-export class Stop extends Error {}
 
 export interface BatchResult {
   output: Table
   metrics: BlockMetrics[]
   failures: Failure[]
+  /** The labels of the rows that failed, or whose answers could not be parsed. */
+  useless: string[]
 }
 
 /** The options under which a step runs blocks: streamed, counted, and within the run's caps. */
@@ -44,12 +41,13 @@ export function stepOptions(
   return {
     ...options,
     maxConcurrency,
+    journal,
     // Streamed, because only six requests can be waiting for their headers at once.
     chat: (one, more) => chat(one, { ...more, stream: true, onRequest: () => allowance.spent.external++ }),
     beforeCall() {
       if (journal.isOutdated) throw new Interruption('The attempt is outdated')
       if (journal.tokens >= (request.token_cap ?? Number.POSITIVE_INFINITY)) {
-        throw new Stop(`The token cap of ${request.token_cap} is reached. Resume the run with a higher token_cap`)
+        throw new CapReached(`The token cap of ${request.token_cap} is reached. Resume the run with a higher token_cap`)
       }
       // Room is left for every open call to use all its retries. One call always goes ahead, or none might ever.
       const hasRoom =
@@ -61,6 +59,8 @@ export function stepOptions(
 
 // A step is given 30 minutes.
 const LONGEST_BATCH = 10 * 60 * 1000
+// A row that such a block drops had a bad answer. One that a filter drops was answered well.
+const READS_ANSWERS: unknown[] = ['parsing', 'llm']
 
 /** Runs a stage's blocks on some of its rows. Rows that fail are set aside for as long as the run allows. */
 export async function runBatch(
@@ -76,32 +76,44 @@ export async function runBatch(
   const tolerated = Math.floor(
     ((attempt.request.max_failure_rate ?? 0) - position.failed.share) * position.input.rows + 1e-9,
   )
+  const useless: string[] = []
   let done = 0
   let made = position.output.rows
-  session.journal = journal
+  let hasFailed = false
+  // Where the row that fails the batch is.
+  let culprit: string | undefined
   journal.glimpse = () => ({ done, metrics: session.metrics() })
 
+  const takeThrough = async (row: Row, origin: number): Promise<Table> => {
+    let result = { columns: table.columns, rows: [row] }
+    for (const block of blocks) {
+      result = await runRow([block], result, session, origin)
+      if (result.rows.length > 0) continue
+      if (READS_ANSWERS.includes(block.definition.category)) useless.push(journal.place(origin))
+      break
+    }
+    return result
+  }
+  const setAside = (row: Row, origin: number, error: unknown): Table => {
+    if (hasFailed || !(error instanceof BlockFailure) || !isRowsFault(error.cause) || journal.failure) throw error
+    const stage = position.stage + 1
+    if (failures.length >= tolerated) {
+      culprit ??= `At row ${origin + 1}${stage > 1 ? ` of stage ${stage}` : ''}`
+      throw error
+    }
+    failures.push({
+      stage,
+      row_number: origin + 1,
+      block: error.block.name,
+      error: session.describe(error.cause),
+      row: JSON.stringify(row),
+    })
+    useless.push(journal.place(origin))
+    return { columns: [], rows: [] }
+  }
   const one = async (row: Row, index: number): Promise<Table> => {
     const origin = position.done + index
-    const result = await runRow(blocks, { columns: table.columns, rows: [row] }, session, origin).catch(
-      (error: unknown) => {
-        if (
-          !(error instanceof BlockFailure) ||
-          !isRowsFault(error.cause) ||
-          journal.failure ||
-          failures.length >= tolerated
-        )
-          throw error
-        failures.push({
-          stage: position.stage + 1,
-          row_number: origin + 1,
-          block: error.block.name,
-          error: session.describe(error.cause),
-          row: JSON.stringify(row),
-        })
-        return { columns: [], rows: [] }
-      },
-    )
+    const result = await takeThrough(row, origin).catch((error: unknown) => setAside(row, origin, error))
     done++
     made += result.rows.length
     enforce('datasetRows', made)
@@ -111,24 +123,20 @@ export async function runBatch(
     const output = blocks.every(isRowwise)
       ? concatenate(await pMap(table.rows, one, { concurrency: 4 * (options.maxConcurrency ?? 1) }))
       : await runBlocks(blocks, table, session)
-    return { output, metrics: session.metrics(), failures }
+    return { output, metrics: session.metrics(), failures, useless }
   } catch (error) {
+    hasFailed = true
     const cause = error instanceof BlockFailure ? error.cause : error
-    if (cause instanceof Interruption || cause instanceof Stop) throw cause
+    if (isHalt(cause)) throw cause
     if (journal.failure) throw journal.failure
     // The provider is answering others, so one unlucky row is worth another round of retries.
     if (cause instanceof ProviderError && cause.kind === 'temporary' && journal.gained > 0)
       throw new Interruption(cause.message)
     if (error instanceof BlockFailure) session.tally(error.block).error = session.describe(cause)
-    throw new Stop(
-      `${messageOf(error)}${failures.length > 0 ? `. ${failures.length} more rows had failed, the most that max_failure_rate allows` : ''}`,
-    )
+    const others = position.failed.rows + failures.length
+    const excess = culprit && others > 0 && `${others} more rows had failed, the most that max_failure_rate allows`
+    throw new Stop([messageOf(error), culprit, excess].filter(Boolean).join('. '), { cause })
   } finally {
     await session.close()
   }
-}
-
-function isRowsFault(cause: unknown): boolean {
-  const isQuota = cause instanceof ProviderError && cause.kind === 'quota'
-  return !isQuota && !(cause instanceof Interruption) && !(cause instanceof Stop)
 }

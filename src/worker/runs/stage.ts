@@ -1,6 +1,6 @@
 import { byteLength, enforce, LIMITS } from '../../core/limits.ts'
 import type { RowBlock } from '../../flow/block/row-block.ts'
-import { type Row, toTable } from '../../flow/data/table.ts'
+import { type Row, type Table, toTable } from '../../flow/data/table.ts'
 import { rowHash } from '../../flow/run/checkpoints.ts'
 import { isRowwise } from '../../flow/run/runner.ts'
 import type { SessionOptions } from '../../flow/run/session.ts'
@@ -8,7 +8,8 @@ import type { Manifest } from '../../store/datasets/manifest.ts'
 import { inBatches } from '../../store/datasets/read-rows.ts'
 import { type Extent, mergeMetrics, type Position } from '../../store/runs/position.ts'
 import type { Attempt } from './attempt.ts'
-import { Interruption, runBatch, Stop } from './batch.ts'
+import { runBatch } from './batch.ts'
+import { Interruption, Stop } from './halts.ts'
 import type { StoredJournal } from './stored-journal.ts'
 
 const BATCH_BYTES = 4 * 1024 * 1024
@@ -49,6 +50,7 @@ export async function advance(
   attempt: Attempt,
   journal: StoredJournal,
   options: SessionOptions,
+  isPublished: (column: string) => boolean,
 ): Promise<void> {
   const { stage, done } = position
   const concurrency = options.maxConcurrency ?? 1
@@ -65,15 +67,17 @@ export async function advance(
   }
   const table = toTable(rows, position.input.columns)
   await journal.open(stage, done, isByRow ? table.rows.map(rowHash) : ['all'])
-  const { output, metrics, failures } = await runBatch(blocks, table, position, attempt, journal, options)
+  const { output, metrics, failures, useless } = await runBatch(blocks, table, position, attempt, journal, options)
   await journal.flush()
 
   const bytes = await writeRows(attempt, stage + 1, position.output.rows, output.rows)
   const made = {
     columns: [...new Set([...position.output.columns, ...output.columns])],
     rows: position.output.rows + output.rows.length,
-    bytes: position.output.bytes + bytes,
+    bytes: position.output.bytes + (stage + 1 < position.stages ? 0 : bytesOf(output, isPublished)),
   }
+  // Publishing checks this too, but only after every row has been paid for.
+  enforce('datasetBytes', made.bytes)
   const isLast = done + rows.length === position.input.rows
   if (isLast && made.rows === 0) {
     const culprit = mergeMetrics(position.metrics, metrics).at(-1)?.block_name
@@ -101,8 +105,13 @@ export async function advance(
     ...(isLast && startOf(stage + 1, made, concurrency)),
   }
   journal.glimpse = () => ({ done: 0, metrics: [] })
-  if (!(await attempt.store.move(attempt.run.attempt, next, failures)))
+  if (!(await attempt.store.move(attempt.run.attempt, next, failures, useless)))
     throw new Interruption('The attempt is outdated')
+}
+
+function bytesOf({ columns, rows }: Table, isPublished: (column: string) => boolean): number {
+  const published = columns.filter(isPublished)
+  return rows.reduce((sum, row) => sum + byteLength(JSON.stringify(published.map((column) => row[column]))), 0)
 }
 
 /** Stores rows in calls of a size that RPC takes. Returns their bytes. */

@@ -5,9 +5,8 @@ import { redact, secretsIn } from '../../core/redact.ts'
 import { toTable } from '../../flow/data/table.ts'
 import { BlockError, FlowError } from '../../flow/errors.ts'
 import type { Flow } from '../../flow/flow.ts'
-import { outputColumns } from '../../flow/run/generate.ts'
+import { isKept, outputColumns } from '../../flow/run/generate.ts'
 import type { SessionOptions } from '../../flow/run/session.ts'
-import { addUsage, NO_USAGE, totalTokens } from '../../providers/messages.ts'
 import { stageDataset } from '../../store/datasets/dataset-writer.ts'
 import type { Manifest } from '../../store/datasets/manifest.ts'
 import { inBatches } from '../../store/datasets/read-rows.ts'
@@ -18,7 +17,8 @@ import { HEARTBEAT } from '../../store/runs/run-store.ts'
 import type { Env } from '../env.ts'
 import { Allowance, type Spent } from './allowance.ts'
 import { Attempt } from './attempt.ts'
-import { Interruption, Stop, stepOptions } from './batch.ts'
+import { stepOptions } from './batch.ts'
+import { Interruption, Stop, stoppedBy, unwrapHalt } from './halts.ts'
 import { advance, splitStages, startOf } from './stage.ts'
 import { StoredJournal } from './stored-journal.ts'
 
@@ -59,13 +59,15 @@ export async function takeStep(env: Env, id: string, number: number, before: Spe
       internal: 1.5 * (spent.internal - before.internal),
     }
     return { next: allowance.covers(likely) ? 'step' : 'instance', spent }
-  } catch (error) {
+  } catch (thrown) {
+    const error = unwrapHalt(thrown)
     if (error instanceof Interruption) return { next: journal.isOutdated ? 'nothing' : 'instance', spent }
     if (![Stop, LimitError, FlowError, BlockError].some((kind) => error instanceof kind)) throw error
     await journal.flush(true)
     const message = redact(messageOf(error), secretsIn(env))
     log.error('A run has failed', { run: id, error: message })
-    await attempt.site.endRun(id, number, { status: 'failed', error: message, report: await attempt.store.report() })
+    const report = JSON.stringify({ ...(await attempt.report()), stopped_by: stoppedBy(error) })
+    await attempt.site.endRun(id, number, { status: 'failed', error: message, report })
     return { next: 'nothing', spent }
   } finally {
     clearInterval(heartbeat)
@@ -90,7 +92,7 @@ async function work(
     throw new Stop(messageOf(error))
   })
   const options = { ...stepOptions(attempt, journal, blocks, given), signal }
-  if (attempt.request.dry_run) return dryRun(attempt, flow, input, options)
+  if (attempt.request.dry_run) return dryRun(attempt, journal, flow, input, options)
 
   const stages = splitStages(blocks)
   const position = stored ?? {
@@ -99,10 +101,11 @@ async function work(
     failed: { rows: 0, share: 0 },
     metrics: [],
   }
-  if (!stored) await attempt.store.move(attempt.run.attempt, position, [])
+  if (!stored) await attempt.store.move(attempt.run.attempt, position)
   const stage = stages[position.stage]
   if (!stage) return publish(attempt, flow, input, position)
-  await advance(stage, position, input, attempt, journal, options)
+  const isPublished = (column: string): boolean => isKept(column, flow.metadata, input.columns)
+  await advance(stage, position, input, attempt, journal, options, isPublished)
   return false
 }
 
@@ -112,8 +115,8 @@ async function publish(
   input: Manifest,
   { stage, input: result }: Position,
 ): Promise<true> {
-  const { run, predecessor } = attempt
-  const report: RunReport = JSON.parse(await attempt.store.report())
+  const { run, predecessors } = attempt
+  const report = await attempt.report()
   const columns = outputColumns(result.columns, flow.metadata, input.columns, {
     warn: (message) => report.warnings.push(message),
   })
@@ -123,18 +126,24 @@ async function publish(
   if (!keys) return true
   noteWrittenInIsolate(keys)
   await attempt.store.release(run.scope !== null)
-  if (predecessor && keys.length > 0) await attempt.storeOf(predecessor).release(false)
+  if (predecessors.succeeded && keys.length > 0) await attempt.storeOf(predecessors.succeeded).release(false)
   return true
 }
 
-async function dryRun(attempt: Attempt, flow: Flow, input: Manifest, options: SessionOptions): Promise<true> {
+async function dryRun(
+  attempt: Attempt,
+  journal: StoredJournal,
+  flow: Flow,
+  input: Manifest,
+  options: SessionOptions,
+): Promise<true> {
   const table = toTable(await attempt.read(input, 0, 0, DRY_RUN_ROWS), input.columns)
+  await journal.open(0, 0, ['dry'])
   const result = await flow.dryRunTable(table, options, input.rows)
-  const usage = result.blocks_executed.map((block) => block.usage).reduce(addUsage, NO_USAGE)
   const report: RunReport = {
     progress: { stage: 1, stages: 1, rows_done: table.rows.length, rows_total: table.rows.length, share: 1 },
     metrics: result.block_metrics,
-    usage: { ...usage, total_tokens: totalTokens(usage) },
+    usage: (await attempt.report()).usage,
     warnings: result.block_metrics.flatMap(({ block_name, warnings }) =>
       warnings.map((warning) => `${block_name}: ${warning}`),
     ),
@@ -147,5 +156,6 @@ async function dryRun(attempt: Attempt, flow: Flow, input: Manifest, options: Se
     error: null,
     report: JSON.stringify(report),
   })
+  await attempt.store.release(false)
   return true
 }

@@ -28,7 +28,7 @@ export class StoredJournal implements Journal {
   readonly #writing = new Mutex()
   readonly #waiting: PaidAnswer[] = []
   #known = new Map<string, string>()
-  #inherited = new Map<string, string>()
+  readonly #inherited = new Map<string, string>()
   #labels: string[] = []
   #from = 0
 
@@ -39,13 +39,14 @@ export class StoredJournal implements Journal {
     this.tokens = tokens
   }
 
-  /** Loads the answers for a batch: this run's, and its predecessor's. */
+  /** Loads the answers for a batch: this run's, and its predecessors'. */
   async open(stage: number, from: number, hashes: string[]): Promise<void> {
-    const { run, predecessor } = this.#attempt
+    const { run, predecessors } = this.#attempt
     this.#from = from
     this.#labels = await this.#attempt.store.label(stage, from, hashes)
     this.#known = await this.#answersOf(run.id)
-    if (predecessor) this.#inherited = await this.#answersOf(predecessor)
+    for (const id of [predecessors.succeeded, predecessors.unfinished])
+      for (const [key, json] of id ? await this.#answersOf(id) : []) this.#inherited.set(key, json)
   }
 
   place(origin: number): string {
