@@ -153,7 +153,11 @@ async function send(
     for (let round = 0; more && round <= MOST_CONTINUATIONS; round++) {
       const response = await endpoint.post(path, headers, { ...body, ...more }, signal)
       hasResponded = true
-      await readResponse(response, reader, numberAt(body, 'n'))
+      await readResponse(
+        response,
+        reader,
+        endpoint.provider.filtersLate ? Number.POSITIVE_INFINITY : numberAt(body, 'n'),
+      )
       more = reader.continuation?.()
     }
   } catch (error) {

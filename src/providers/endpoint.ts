@@ -51,7 +51,9 @@ export function resolveEndpoint(target: Target, env: object): Endpoint {
   if (key) fixed[provider.keyHeader ?? 'authorization'] = provider.keyHeader ? key : `Bearer ${key}`
   if (prefix === 'cloudflare' && name.startsWith('@cf/'))
     fixed['cf-aig-gateway-id'] = setting('EDGEBLOCKS_AI_GATEWAY') ?? 'default'
-  const root = joinPath(base, provider.path ?? '')
+  // A gateway may need a query, which stays at the end.
+  const [, address = '', query] = /^([^?#]*)(?:\?([^#]+))?/.exec(base) ?? []
+  const root = joinPath(address, provider.path ?? '')
   return {
     provider,
     name,
@@ -60,7 +62,7 @@ export function resolveEndpoint(target: Target, env: object): Endpoint {
     isOwnServer: !custom || prefix !== 'openai',
     // A redirect would take the key along to wherever it points.
     post: (path, headers, body, signal) =>
-      fetch(root + path, {
+      fetch(query ? `${root}${path}${path.includes('?') ? '&' : '?'}${query}` : root + path, {
         method: 'POST',
         headers: { ...fixed, ...headers },
         body: JSON.stringify(body),

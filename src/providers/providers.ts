@@ -26,6 +26,8 @@ export interface Provider {
   noStreamOptions?: boolean
   /** Set if it refuses `reasoning_content` in a reply that is sent back. */
   noReasoningBack?: boolean
+  /** Set if its filter may still refuse an answer after the finish reason, so that the stream is read to its end. */
+  filtersLate?: boolean
 }
 
 const words = (text: string): string[] => text.split(/\s+/)
@@ -71,6 +73,7 @@ const BUILT_IN: Record<string, Provider> = {
     path: '/openai/v1',
     keys: ['AZURE_OPENAI_API_KEY', 'AZURE_API_KEY'],
     keyHeader: 'api-key',
+    filtersLate: true,
     rename: NEW_LIMIT,
     only: OPENAI_PARAMETERS,
   },

@@ -11,18 +11,25 @@ const LINGER = SECOND
 
 /**
  * Feeds a response to a reader. Its content type decides whether it is a stream, since some servers ignore the asking.
+ * @param choices With this many finished answers, a stream need not be read to its end.
  * @throws ProviderError for a failed status, and for an error anywhere inside a successful one.
  */
 export async function readResponse(response: Response, reader: Reader, choices = 1): Promise<void> {
   if (response.ok && response.headers.get('content-type')?.includes('event-stream'))
     return readEvents(response, reader, choices)
-  let text = ''
-  for await (const piece of decode(response)) text += piece
+  const text = await readText(response)
   const body = tryParseJson(text)
   if (!response.ok) throw toProviderError(body ?? text, response)
   if (body === undefined) throw new ProviderError('temporary', 'The provider answered with something other than JSON')
   for (const event of [body].flat()) readEvent(event, reader)
   reader.terminate?.()
+}
+
+/** @throws ProviderError if the body is over the limit. */
+export async function readText(response: Response): Promise<string> {
+  let text = ''
+  for await (const piece of decode(response)) text += piece
+  return text
 }
 
 async function readEvents(response: Response, reader: Reader, choices: number): Promise<void> {

@@ -18,6 +18,11 @@ async function answersOf(server, agent_framework, rows, config = {}) {
   return (await block.run(rows)).map(({ agent_response }) => agent_response)
 }
 
+test('a reply past the limit is refused', async () => {
+  using server = await startProvider((call) => call.json({ outputs: 'x'.repeat(34e6) }))
+  await expect(answersOf(server, 'langflow', [{ q: 'q' }])).rejects.toThrow('Over the limit of 33,554,432 bytes')
+})
+
 test('langflow: tool steps become messages, and null sessions are each their own', async () => {
   const contents = [
     { type: 'text' },

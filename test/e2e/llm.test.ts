@@ -35,6 +35,7 @@ beforeAll(async () => {
     secondIsolate('other', site),
     productWorker('poor', script, { ...provider.settings, EDGEBLOCKS_DAILY_TOKENS: '1000' }),
     productWorker('thinker', script, { ...provider.settings, EDGEBLOCKS_DAILY_TOKENS: '5000' }),
+    productWorker('deaf', script, { ...provider.settings, EDGEBLOCKS_DAILY_TOKENS: '3000' }),
     productWorker('strict', script, { ...provider.settings, EDGEBLOCKS_VISITOR_CALLS: '2' }),
     productWorker('down', script, {
       ...provider.settings,
@@ -100,6 +101,7 @@ test.each([
   ['dies in mid-answer', (call) => [call.send('Half'), setTimeout(call.cut, 50)]],
   ['just stops', (call) => [call.send('Half'), call.end()]],
   ['filters the answer', (call) => [call.send('Half'), call.finish('content_filter')]],
+  ['ends for a reason of its own', (call) => [call.send('Half'), call.finish('abort')]],
   ['is down', () => {}],
 ])('with a provider that %s, the page is whole, ends with the fallback, and nothing is cached', async (how, handle) => {
   provider.handle = handle
@@ -208,6 +210,17 @@ test('a call that times out keeps what it may have used, and endless reasoning i
   }
   await get(await publish({ timeout: 60 }, { site: 'thinker' }))
   expect(await usedOn('thinker')).toBeLessThan(10_000)
+})
+
+test('an answer that ignores maxTokens is cut at the budget', async () => {
+  provider.handle = (call) => {
+    const timer = setInterval(call.send, 20, 'on '.repeat(100))
+    call.closed.then(() => clearInterval(timer))
+  }
+  expect(mainOf(await get(`${await publish({ maxTokens: 50, timeout: 60 }, { site: 'deaf' })}?_stream=0`))).toBe(
+    shown('Plan B'),
+  )
+  expect(await usedOn('deaf')).toBeLessThan(8000)
 })
 
 test('one visitor can cause only so many calls, and one page only eight', async () => {

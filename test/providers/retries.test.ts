@@ -90,6 +90,21 @@ test('a finished answer is given though the stream stays open, with the usage th
   await provider.calls[0].closed
 })
 
+test('Azure’s filter is heard though it speaks long after the finish reason', async () => {
+  using provider = await startProvider((call) => {
+    call.emit(chunk({ content: 'rude' }, 'stop'))
+    setTimeout(call.finish, 1500, 'content_filter')
+  })
+  const { choices } = await ask(provider, { model: 'azure/m', apiBase: provider.url }, { stream: true })
+  expect(choices[0].finish_reason).toBe('content_filter')
+})
+
+test('the query of an address stays at its end', async () => {
+  using provider = await startProvider()
+  await ask(provider, { apiBase: `${provider.url}/?api-version=1` })
+  expect(provider.calls[0].url).toBe('/v1/chat/completions?api-version=1')
+})
+
 test('a refusal says so if the key was withheld', async () => {
   using provider = await startProvider((call) => call.json({}, 401))
   await expect(ask(provider, { apiBase: provider.url })).rejects.toThrow(/OPENAI_API_KEY was not sent.*--api-base/)

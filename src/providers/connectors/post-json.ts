@@ -3,6 +3,7 @@ import { MINUTE, SECOND, withTimeout } from '../../core/time.ts'
 import { isRecord, tryParseJson } from '../../core/values.ts'
 import { credentialsOf, publicAddress } from '../credentials.ts'
 import { describeNetworkError, isConnectFailure } from '../network-error.ts'
+import { readText } from '../read-response.ts'
 import { retry } from '../retry.ts'
 import { type AgentRequest, ConnectorError, ConnectorHTTPError } from './connector.ts'
 
@@ -26,7 +27,7 @@ export function jsonPoster(timeout: number, retries: number, signal: AbortSignal
         redirect: 'manual',
         signal: one,
       })
-      return { response, text: await response.text() }
+      return { response, text: await readText(response) }
     }
     const late = (): Error => new Timeout(`no answer within ${timeout} s`)
     const delay = (error: unknown, attempt: number): number | undefined =>

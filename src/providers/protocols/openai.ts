@@ -5,6 +5,9 @@ import type { Listener, Protocol, Reader } from './protocol.ts'
 
 const FINISH_REASONS = new Map([
   ['eos', 'stop'],
+  ['eos_token', 'stop'],
+  ['stop_sequence', 'stop'],
+  ['end_turn', 'stop'],
   ['model_length', 'length'],
   ['function_call', 'tool_calls'],
 ])

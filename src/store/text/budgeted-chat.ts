@@ -8,7 +8,7 @@ import { type StoreEnv, tokenBudget } from '../env.ts'
 // Reserved at a time for an answer that has no limit of its own.
 const PORTION = 1024
 
-/** Asks a model, with its tokens reserved beforehand. An answer with no limit reserves more as it grows, or is cut. */
+/** Asks a model, with its tokens reserved beforehand. An answer that outgrows them reserves more, or is cut. */
 export async function budgetedChat(
   request: ChatRequest,
   env: StoreEnv,
@@ -36,9 +36,11 @@ export async function budgetedChat(
   let output = 0
   let used = 0
   let isBetweenAttempts = true
+  // A server may ignore the limit. The estimate runs high, so it takes thrice the limit to show that.
+  const leeway = limit === undefined ? -PORTION / 4 : 2 * allowance
   const onOutput = (text: string): void => {
     output += estimateTokens(text)
-    while (limit === undefined && output > allowance - PORTION / 4) {
+    while (output > allowance + leeway) {
       allowance += PORTION
       topUp(PORTION)
     }

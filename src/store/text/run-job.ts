@@ -29,9 +29,8 @@ export async function runJob(
     deadline: policy.timeout,
   }
   const [choice] = (await budgetedChat(request, env, visitor, { signal, onText })).choices
-  // Reaching `maxTokens` is an end that the author asked for.
-  const isCut = choice && ['content_filter', 'tool_calls', 'pause_turn'].includes(choice.finish_reason)
-  if (isCut || !choice?.message.content?.trim()) {
+  // Reaching `maxTokens` is an end that the author asked for. A reason that we do not know may mean a cut.
+  if (!choice?.message.content?.trim() || !['stop', 'length'].includes(choice.finish_reason)) {
     throw new ProviderError('request', `The model gave no usable text (finish reason: ${choice?.finish_reason})`)
   }
 }
