@@ -1,7 +1,7 @@
 import { LimitError } from './errors.ts'
 
 const KIB = 1024
-const MIB = 1024 * KIB
+export const MIB = 1024 * KIB
 
 /** Every limit, with the words that a refusal uses for it. */
 export const LIMITS = {

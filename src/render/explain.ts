@@ -95,7 +95,7 @@ function brief(value: unknown): unknown {
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : (value ?? null)
 }
 
-function experimentsIn(blocks: Iterable<Block>): Explanation['experiments'] {
+export function experimentsIn(blocks: Iterable<Block>): Explanation['experiments'] {
   return [...blocks].flatMap((block) => {
     const written = writtenProperties(block)
     const variants = own(written, 'variants')

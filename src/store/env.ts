@@ -22,15 +22,15 @@ export interface StoreEnv {
 
 /** The one object that is the record of the site. */
 export function siteStore(env: StoreEnv): DurableObjectStub<SiteStore> {
-  return env.STORE.getByName('site')
+  return bound(env, 'STORE').getByName('site')
 }
 
 export function runStore(env: StoreEnv, id: string): DurableObjectStub<RunStore> {
-  return env.RUN_STORE.getByName(id)
+  return bound(env, 'RUN_STORE').getByName(id)
 }
 
 export function tokenBudget(env: StoreEnv): DurableObjectStub<TokenBudget> {
-  return env.BUDGET.getByName('site')
+  return bound(env, 'BUDGET').getByName('site')
 }
 
 /** A setting that caps spending. One that cannot be read allows nothing, since it may have meant less than the default. */
@@ -44,4 +44,11 @@ export function numberSetting(
   if (Number(text) >= 0) return Number(text)
   createLogger('llm').error(`${name} is not a number, so no model is called`)
   return 0
+}
+
+/** A Worker that had its configuration before it had edgeblocks may lack a binding. */
+function bound<T extends keyof StoreEnv>(env: StoreEnv, name: T): StoreEnv[T] {
+  if (!env[name])
+    throw new Error(`The Worker has no binding named ${name}. Copy it from the wrangler.toml of edgeblocks`)
+  return env[name]
 }

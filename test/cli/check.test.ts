@@ -49,6 +49,8 @@ test('render takes a name, a file or a path, and loads the site’s own blocks',
 
 test.each([
   [['render', 'indx'], 'Did you mean "index"'],
+  [['render', 'index', '--variant', 'hero-buton=browse'], 'Did you mean "hero-button"'],
+  [['render', 'index', '--variant', 'hero-button=brows'], 'Did you mean "browse"'],
   [['check', '--site', 'nowhere'], 'There is no site folder at nowhere'],
   [['check', 'site/pages'], 'is not a site folder'],
   [['dev', '--port', 'x'], 'from 0 to 65535'],

@@ -21,10 +21,14 @@ test('overwrites nothing, and adds to a package.json', async () => {
   const theirs = { type: 'commonjs', scripts: { start: 'node mine.js' }, devDependencies: { valibot: '1.5.0' } }
   const cwd = folderWith({
     'package.json': `\uFEFF${JSON.stringify(theirs, null, '\t')}`,
-    'wrangler.jsonc': '{}',
+    'wrangler.jsonc': '{ "kv_namespaces": [{ "binding": "SITE" }] }',
+    '.gitignore': 'node_modules\n',
     'site/pages/index.json': '[]',
   })
-  expect((await cli(['init'], { cwd })).stderr).toContain('Your own script "start" was kept')
+  const { stderr } = await cli(['init'], { cwd })
+  expect(stderr).toContain('Your own script "start" was kept')
+  expect(stderr).toContain('It lacks assets, SiteStore, TextGenerator, TokenBudget, RunStore, RUNS, FlowRun, crons.')
+  expect(stderr).toContain('Add to it: .wrangler, .dev.vars.')
   const manifest = JSON.parse(read(cwd, 'package.json'))
   expect(manifest).toMatchObject({ ...theirs, scripts: { start: 'node mine.js', deploy: 'wrangler deploy' } })
   expect(Object.keys(manifest.dependencies)).toEqual(['edgeblocks'])

@@ -147,3 +147,8 @@ test.each([
     stderr: expect.stringContaining(message),
   })
 })
+
+test('a flow of the site runs by its id', async () => {
+  const { code, stdout } = await cli(['run', 'daily-pick', 'site/datasets/teas.csv'])
+  expect([code, linesOf(stdout)[0]]).toEqual([0, expect.objectContaining({ name: expect.any(String) })])
+})

@@ -1,11 +1,9 @@
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
 import { Command } from '@commander-js/extra-typings'
 import { FlowRegistry } from '../../flow/flow-registry.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { blocksOption, repeated, siteOption } from '../options.ts'
 import { formatTable, print, printable, printJson, UserError } from '../output.ts'
-import { openFlow } from '../run/flow-source.ts'
+import { openFlow, registerSiteFlows } from '../run/flow-source.ts'
 
 export const flows = new Command('flows')
   .description('List the built-in flows and those of the site, search them, or describe one')
@@ -17,8 +15,8 @@ export const flows = new Command('flows')
   .addOption(blocksOption)
   .option('--json', 'print JSON')
   .action(async (query = '', options) => {
-    for (const path of [...[join(options.site, 'flows')].filter(existsSync), ...(options.path ?? [])])
-      FlowRegistry.registerSearchPath(path)
+    registerSiteFlows(options.site)
+    for (const path of options.path ?? []) FlowRegistry.registerSearchPath(path)
     if (query && (/[\\/]|\.ya?ml$/.test(query) || (await FlowRegistry.getFlowPath(query)))) {
       await loadBlocks(options.site, options.blocks)
       const flow = await openFlow(query)

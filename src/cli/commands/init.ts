@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
 import { Command } from '@commander-js/extra-typings'
 import { own } from '../../core/values.ts'
-import { projectFiles } from '../init/project-files.ts'
+import { adviceFor, projectFiles } from '../init/project-files.ts'
 import { projectManifest } from '../init/project-manifest.ts'
 import { print, report } from '../output.ts'
 
@@ -15,7 +15,10 @@ export const init = new Command('init')
     for (const [name, content] of await projectFiles(dir)) {
       const file = join(dir, name)
       if (await create(file, content)) print(`create ${file}`)
-      else report(`${file} is already there, and was kept`)
+      else
+        report(
+          [`${file} is already there, and was kept`, await adviceFor(dir, name, content)].filter(Boolean).join('. '),
+        )
     }
     if (manifest.action) {
       await writeFile(manifest.file, manifest.text)

@@ -6,7 +6,7 @@ import { mapValues } from '../../core/values.ts'
 import { checkPage } from '../../render/check-page.ts'
 import { Part } from '../../render/data/part.ts'
 import { query, viewOf } from '../../render/data/query.ts'
-import { type Explanation, explain } from '../../render/explain.ts'
+import { type Explanation, experimentsIn, explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/page.ts'
 import { Router, splitPath } from '../../render/page/route.ts'
 import { NO_ROW, PageRender } from '../../render/render.ts'
@@ -44,7 +44,9 @@ export const render = new Command('render')
           })
     if (!plan || faults.length > 0)
       throw new UserError((await locate(entry.file, faults)).map(formatFinding).join('\n'))
-    const view = new PageRender(plan, visitor, { variants: mapValues(options.variant ?? {}, String) })
+    const variants = mapValues(options.variant ?? {}, String)
+    requireVariants(variants, experimentsIn(plan.analysis.blocks))
+    const view = new PageRender(plan, visitor, { variants })
     const exists = await view.bindData((binding, variables) => {
       const table = findFile(site, 'datasets', binding.dataset)?.table
       return table ? query(binding, viewOf(table.columns, new Part(table.rows)), variables) : []
@@ -56,6 +58,15 @@ export const render = new Command('render')
     else print((await view.html()).body)
     if (view.failures.size > 0) process.exitCode = 1
   })
+
+function requireVariants(chosen: Record<string, string>, experiments: Explanation['experiments']): void {
+  const keys = experiments.map(({ key }) => key)
+  for (const [key, name] of Object.entries(chosen)) {
+    if (!keys.includes(key)) throw new UserError(unknownName('experiment', key, keys))
+    const names = experiments.flatMap((experiment) => (experiment.key === key ? experiment.variants : []))
+    if (!names.includes(name)) throw new UserError(unknownName('variant', name, names))
+  }
+}
 
 function formatExplanation(explanation: Explanation): string {
   return [

@@ -13,7 +13,7 @@ import { replaceFile } from '../disk-store.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { assignments, blocksOption, wholeNumber } from '../options.ts'
 import { count, printJson, report, UserError } from '../output.ts'
-import { openFlow } from '../run/flow-source.ts'
+import { openFlow, registerSiteFlows } from '../run/flow-source.ts'
 import { ProgressBar } from '../run/progress-bar.ts'
 import { formatDryRun, formatSummary } from '../run/summary.ts'
 
@@ -21,7 +21,7 @@ const INTERRUPTED = 130
 
 export const run = new Command('run')
   .description('Run a flow over a dataset, on this machine')
-  .argument('<flow>', 'a flow file, its folder, or the id of a built-in flow')
+  .argument('<flow>', 'a flow file, its folder, or an id that "edgeblocks flows" lists')
   .argument('<input>', 'CSV, TSV, JSON, JSON Lines, Parquet or xlsx; - for standard input')
   .option('-o, --output <file>', 'a .jsonl, .json, .csv or .tsv file; without it, JSON Lines are printed')
   .option('--model <provider/name>', 'EDGEBLOCKS_MODEL by default; "echo" tries a flow without a model')
@@ -43,6 +43,7 @@ export const run = new Command('run')
     const format = outputFormat(options.output, input)
     await loadBlocks('site', options.blocks)
     const env = { ...readSettings(), ...process.env }
+    registerSiteFlows('site')
     const flow = await openFlow(source)
     configure(flow, options, env)
     const table = await readDatasetFile(input, (message) => report(`warning: ${input}: ${message}`)).catch(

@@ -19,6 +19,8 @@ const TSCONFIG = {
     noEmit: true,
   },
   include: ['site'],
+  // Tests use Node's types, and the Worker does not.
+  exclude: ['site/**/*.test.ts'],
 }
 
 /** The files of a new project, by path. The starter and wrangler.toml are the package's own. */
@@ -38,6 +40,19 @@ export async function projectFiles(dir: string): Promise<Map<string, string>> {
       files.set(relative(PACKAGE_ROOT, path), await readFile(path, 'utf8'))
   }
   return files
+}
+
+/** What a file that was kept still needs from the one that `init` would have written. */
+export async function adviceFor(dir: string, name: string, ours: string): Promise<string | undefined> {
+  const isConfig = CONFIGS.includes(name)
+  if (!isConfig && name !== '.gitignore') return undefined
+  const theirs = await readFile(join(dir, name), 'utf8')
+  const wanted = isConfig ? /(?<=^(binding|class_name) = ")\w+|^crons|(?<=^\[)assets/gm : /[^/\n]+/g
+  const lacking = ours.match(wanted)?.filter((word) => !theirs.includes(word)) ?? []
+  if (lacking.length === 0) return undefined
+  return isConfig
+    ? `It lacks ${lacking.join(', ')}. The Worker needs these settings, with "main" an entry like site/worker.ts:\n\n${ours}`
+    : `Add to it: ${lacking.join(', ')}. Keys go into .dev.vars, and must not be committed`
 }
 
 /** The folder's name, in the letters that both npm and Workers allow. */

@@ -19,3 +19,8 @@ export async function openFlow(wanted: string): Promise<Flow> {
       : error
   }
 }
+
+/** Lets the flows of a site folder be found by id or name. */
+export function registerSiteFlows(site: string): void {
+  if (existsSync(join(site, 'flows'))) FlowRegistry.registerSearchPath(join(site, 'flows'))
+}

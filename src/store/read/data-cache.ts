@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import * as v from 'valibot'
+import { MIB } from '../../core/limits.ts'
 import { after, type MaybePromise } from '../../core/maybe-async.ts'
 import { deepFreeze, type Properties } from '../../core/values.ts'
 import { Part } from '../../render/data/part.ts'
@@ -16,7 +17,6 @@ interface Head {
   only: Part | undefined
 }
 
-const MIB = 1024 * 1024
 // Parsed rows take about this many times the bytes of their JSON.
 const INFLATION = 3
 // One read of KV gives at most 100 keys and 25 MB, and what it gives is in memory all at once.

@@ -1,5 +1,6 @@
 import * as v from 'valibot'
 import { messageOf } from '../../core/errors.ts'
+import { MIB } from '../../core/limits.ts'
 import { createLogger } from '../../core/log.ts'
 import { after, type MaybePromise } from '../../core/maybe-async.ts'
 import { literalRoute, NOT_FOUND_ROUTE, type RouteMatch, Router, splitPath } from '../../render/page/route.ts'
@@ -16,7 +17,6 @@ export interface FoundPage {
   params: ReadonlyMap<string, string>
 }
 
-const MIB = 1024 * 1024
 const NO_PARAMS = new Map<string, string>()
 const RoutesSchema = v.object({ format: v.optional(v.literal(ROUTES_FORMAT)), routes: v.array(v.string()) })
 
