@@ -46,5 +46,7 @@ for (const { page, line, code } of marked('worker')) {
     const url = workerd.urls.example
     await admin(url, 'PUT', '/pages/index', { type: 'text', properties: { content: 'It works' } })
     expect(await get(url)).toContain('<p>It works</p>')
+    // It takes the place of the starter's entry, whose pages need these.
+    expect(JSON.stringify(await admin(url, 'GET', '/blocks'))).toMatch(/"stock_badge".*"tea_tin"/)
   })
 }
