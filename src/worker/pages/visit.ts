@@ -6,6 +6,7 @@ import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
 import { detectDevice } from './device.ts'
 import { type Identity, identify, VISITOR_COOKIE } from './identity.ts'
+import { parseQuery } from './query.ts'
 
 /** One request for a page. It touches only the parts of the request that the page asks for. */
 export class Visit implements Visitor, Access {
@@ -93,16 +94,4 @@ export class Visit implements Visitor, Access {
         return own(this.request.cf, name.toLowerCase())
     }
   }
-}
-
-function parseQuery(search: string): Map<string, string[]> {
-  const query = new Map<string, string[]>()
-  if (search === '') return query
-  for (const [key, value] of new URLSearchParams(search)) {
-    const name = key.toUpperCase()
-    const values = query.get(name)
-    if (values) values.push(value)
-    else query.set(name, [value])
-  }
-  return query
 }
