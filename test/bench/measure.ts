@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { connect } from 'node:net'
 
 const CONNECTIONS = 16
@@ -24,31 +25,42 @@ export async function interleaved(rounds, samplers, warmUps = 1) {
   return Object.fromEntries(Object.entries(samples).map(([name, values]) => [name, median(values)]))
 }
 
-/** Requests a second over kept-alive connections. Raw sockets, because Node's HTTP clients are slower than workerd. */
+/**
+ * Requests a second over kept-alive connections. It must cost less than the fastest contender, or workerd would wait
+ * for it. So it uses raw sockets that read into one buffer, without Node's streams.
+ */
 export async function requestsPerSecond(url, pathFor, milliseconds = 250) {
-  const { hostname, port } = new URL(url)
-  const start = performance.now()
+  const { hostname: host, port } = new URL(url)
+  const buffer = Buffer.alloc(64 * 1024)
+  let start
   let sent = 0
-  const drive = () =>
-    new Promise((done, fail) => {
-      const socket = connect(Number(port), hostname).setNoDelay().on('error', fail)
-      let missing = 0
-      const send = () => {
-        if (performance.now() - start > milliseconds) return done(socket.destroy())
-        socket.write(`GET ${pathFor(sent++)} HTTP/1.1\r\nHost: bench.test\r\nAccept: text/html\r\n\r\n`)
+  const open = async () => {
+    const { promise: done, resolve, reject } = Promise.withResolvers()
+    let missing = 0
+    const send = () => {
+      if (performance.now() - start > milliseconds) return resolve()
+      socket.write(`GET ${pathFor(sent++)} HTTP/1.1\r\nHost: bench.test\r\nAccept: text/html\r\n\r\n`, 'latin1')
+    }
+    const callback = (size) => {
+      if (missing === 0) {
+        const end = buffer.indexOf('\r\n\r\n') + 4
+        const head = buffer.latin1Slice(0, end)
+        const length = /content-length: (\d+)/i.exec(head)
+        if (!head.startsWith('HTTP/1.1 200') || !length) return reject(new Error(head))
+        missing = end + Number(length[1])
       }
-      socket.on('connect', send).on('data', (chunk) => {
-        if (missing === 0) {
-          const end = chunk.indexOf('\r\n\r\n') + 4
-          const head = chunk.latin1Slice(0, end)
-          const length = /content-length: (\d+)/i.exec(head)
-          if (!head.startsWith('HTTP/1.1 200') || !length) return fail(new Error(head))
-          missing = end + Number(length[1])
-        }
-        missing -= chunk.length
-        if (missing === 0) send()
-      })
-    })
-  await Promise.all(Array.from({ length: CONNECTIONS }, drive))
-  return (sent / (performance.now() - start)) * 1000
+      missing -= size
+      if (missing === 0) send()
+    }
+    const socket = connect({ host, port: Number(port), noDelay: true, onread: { buffer, callback } })
+    await once(socket, 'connect')
+    return { socket: socket.on('error', reject), send, done }
+  }
+  const connections = await Promise.all(Array.from({ length: CONNECTIONS }, open))
+  start = performance.now()
+  for (const { send } of connections) send()
+  await Promise.all(connections.map(({ done }) => done))
+  const rate = (sent / (performance.now() - start)) * 1000
+  for (const { socket } of connections) socket.destroy()
+  return rate
 }
