@@ -129,3 +129,10 @@ test('what comes late in a large CSV file counts for all of it', async () => {
   await expect(late('c3a92c310a79ff', 'hex')).rejects.toMatchObject({ issues: [{ line: 4, column: 2 }] })
   await expect(late('"y,1\nz,2')).rejects.toThrow('Line 3: a quote is not closed')
 })
+
+test('a row of totals is kept, and warned of once', async () => {
+  const warnings = []
+  const text = 'name,kind,price\nTotal,yoghurt,2\nTea,green,3\nTotal,,5\n'
+  const { rows } = await readTable(Buffer.from(text), 'csv', { warn: (message) => warnings.push(message) })
+  expect([rows.length, warnings]).toEqual([3, ['Line 4 looks like a row of totals, and is read as data']])
+})

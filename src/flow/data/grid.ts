@@ -10,6 +10,7 @@ export interface GridRow {
 /** How many rows are looked at to tell a file's layout. */
 export const SAMPLE_ROWS = 50
 const MOST_TITLE_ROWS = 10
+const TOTAL = /^\s*(grand |sub)?(totals?|sum):?\s*$/i
 
 export function faultAt(line: number, message: string): ValidationError {
   return new ValidationError([{ path: [], message: `Line ${line}: ${message}`, line }])
@@ -35,8 +36,13 @@ export function tableInGrid(grid: Iterable<GridRow>, warn: (message: string) => 
   const columns = places.map((index) => names[index] || `column_${index + 1}`)
   const twice = columns.find((name, index) => columns.indexOf(name) !== index)
   if (twice) throw faultAt(header.line, `two columns are named "${twice}"`)
+  let hasTotal = false
   function* rows(): Generator<Row> {
     for (const { line, cells } of body()) {
+      if (!hasTotal && TOTAL.test(String(cells[0])) && !names.every((_name, at) => isFilled(cells[at]))) {
+        hasTotal = true
+        warn(`Line ${line} looks like a row of totals, and is read as data`)
+      }
       if (cells.slice(names.length).some(isFilled)) {
         throw faultAt(
           line,
