@@ -54,7 +54,7 @@ test('an accepted write reaches KV though the first attempts fail', async () => 
 })
 
 test.each(['routes', 'page:/a/:id'])(
-  'while KV still hides %s, the URL stays a 404, except where it was published',
+  'while KV still hides %s, the URL gives its old 404 or the new page',
   async (hidden) => {
     let lagging = true
     const SITE = wrapKv({ get: async (key) => (lagging && key === hidden ? null : env.SITE.get(key)) })
@@ -62,7 +62,7 @@ test.each(['routes', 'page:/a/:id'])(
     for (const site of [writer, other]) expect((await site.fetch('/a/1')).status).toBe(404)
     await writer.put('/pages/a', pattern('a', 'new'))
     expect(await writer.main('/a/1')).toBe('<p>new</p>')
-    expect((await startIsolate({}, { SITE }).fetch('/a/1')).status).toBe(404)
+    expect((await startIsolate({}, { SITE }).fetch('/a/1')).status).toBe(hidden === 'routes' ? 404 : 200)
 
     lagging = false
     advanceClock(60_000)
@@ -71,6 +71,15 @@ test.each(['routes', 'page:/a/:id'])(
     expect(await other.main('/a/1')).toBe('<p>new</p>')
   },
 )
+
+test('a page stays up on an isolate whose routes still have the old name of its param', async () => {
+  const [writer, other] = [startIsolate(), startIsolate()]
+  await writer.put('/pages/a', pattern('a', 'old {{ id }}'))
+  await other.fetch('/')
+  await writer.put('/pages/a', { route: '/a/:sku', blocks: [text('new {{ sku }}')] })
+  await eventually(async () => expect(await env.SITE.get('page:/a/:id')).toBeNull())
+  expect(await other.main('/a/1')).toBe('<p>new 1</p>')
+})
 
 test('a cold view reads two keys, a warm one none, and a later one rechecks in the background', async () => {
   await startIsolate().put('/pages/a', pattern('a', 'old {{ id }}'))

@@ -1,8 +1,10 @@
+import { LRUCache } from 'lru-cache'
 import * as v from 'valibot'
 import { messageOf } from '../../core/errors.ts'
 import { MIB } from '../../core/limits.ts'
 import { createLogger } from '../../core/log.ts'
 import { after, type MaybePromise } from '../../core/maybe-async.ts'
+import { SECOND } from '../../core/time.ts'
 import { literalRoute, NOT_FOUND_ROUTE, type RouteMatch, Router, splitPath } from '../../render/page/route.ts'
 import type { PlanOptions } from '../../render/plan/plan.ts'
 import { KEYS, nameInKey, ROUTES_FORMAT } from '../keys.ts'
@@ -17,6 +19,7 @@ export interface FoundPage {
   params: ReadonlyMap<string, string>
 }
 
+const DOUBT_GAP = 10 * SECOND
 const NO_PARAMS = new Map<string, string>()
 const RoutesSchema = v.object({ format: v.optional(v.literal(ROUTES_FORMAT)), routes: v.array(v.string()) })
 
@@ -27,6 +30,7 @@ export class SiteCache {
   readonly data = new DataCache(this.reader)
   readonly #routes = new KeyCache(this.reader, 8 * MIB, parseRoutes)
   readonly #pages: KeyCache<StoredPage>
+  readonly #doubtedAt = new LRUCache<string, number>({ max: 1000 })
 
   constructor(options: PlanOptions) {
     this.#pages = new KeyCache(this.reader, 24 * MIB, (text, key, env) =>
@@ -38,15 +42,30 @@ export class SiteCache {
     const segments = splitPath(path)
     if (segments[0]?.startsWith('_')) return undefined
     return after(this.#routes.get(KEYS.routes, access), (router) => {
-      const candidates = router?.match(segments) ?? []
+      const listed = router?.match(segments) ?? []
       const route = literalRoute(segments)
-      if (route) candidates.push({ route, params: NO_PARAMS })
-      return this.#firstStored(candidates, access)
+      const candidates = route ? [...listed, { route, params: NO_PARAMS }] : [...listed]
+      return after(this.#firstStored(candidates, access), (found) =>
+        !found && this.#doubt(listed, access) ? this.findPage(path, access) : found,
+      )
     })
   }
 
   findNotFoundPage(access: Access): MaybePromise<FoundPage | undefined> {
     return this.#firstStored([{ route: NOT_FOUND_ROUTE, params: NO_PARAMS }], access)
+  }
+
+  /**
+   * A listed route with no page means that KV lags behind a change, such as a renamed param, on one key or the other.
+   * This has both read from the record, though seldom for any one route. Returns whether to look again.
+   */
+  #doubt(listed: RouteMatch[], { time }: Access): boolean {
+    const routes = listed
+      .map(({ route }) => route)
+      .filter((route) => time - (this.#doubtedAt.get(route) ?? 0) > DOUBT_GAP)
+    for (const route of routes) this.#doubtedAt.set(route, time)
+    if (routes.length > 0) this.reader.noteWritten([KEYS.routes, ...routes.map(KEYS.page)])
+    return routes.length > 0
   }
 
   /** Keys become visible in any order, so a route may be listed before its page can be read. */
