@@ -3,6 +3,7 @@ import type { PartialSource } from '../core/blocks/tree-parser.ts'
 import { type Fault, messageOf } from '../core/errors.ts'
 import { unknownKeys } from '../core/schema.ts'
 import { own } from '../core/values.ts'
+import { conditionWarnings } from './condition-warnings.ts'
 import { isBare, type PageOptions, parsePage, withBlocks } from './page/page.ts'
 import { compilePlan, type Plan, type PlanOptions } from './plan/plan.ts'
 import { modelCallFaults, promptWarnings } from './prompts.ts'
@@ -22,7 +23,7 @@ export async function checkPage(document: unknown, options: PageOptions & PlanOp
     return {
       plan,
       faults: [...faults, ...plan.faults, ...modelCallFaults(page)],
-      warnings: [...warnings, ...queryWarnings(plan), ...promptWarnings(page)],
+      warnings: [...warnings, ...queryWarnings(plan), ...conditionWarnings(plan), ...promptWarnings(page)],
     }
   } catch (error) {
     return { plan: undefined, faults: [...faults, { path: [], message: messageOf(error) }], warnings }

@@ -35,14 +35,13 @@ export function promptWarnings(page: Page): Fault[] {
     .filter(([name]) => isFreeText(page, name))
     .map(([name, { parts }]) => ({
       path: parts.path,
-      message: `"${name.toLowerCase()}" is free text from the visitor and reaches a prompt. That defeats the cache and invites prompt injection. Limit it with "oneOf"`,
+      message: `"${name.toLowerCase()}" is free text from the visitor and reaches a prompt. That defeats the cache and invites prompt injection. Limit it with "${name === 'LANGUAGE' && !page.context.has(name) ? 'languages' : 'oneOf'}"`,
     }))
 }
 
 function isFreeText(page: Page, name: string): boolean {
   const rule = page.context.get(name)
   if (rule?.oneOf || rule?.type === 'number' || rule?.type === 'boolean') return false
-  return findVariable(page, name).sources.some(
-    (source) => source.kind !== 'builtin' || source.name === 'PATH' || source.name === 'VISITOR',
-  )
+  const open = ['PATH', 'VISITOR', ...(page.languages.length === 0 ? ['LANGUAGE'] : [])]
+  return findVariable(page, name).sources.some((source) => source.kind !== 'builtin' || open.includes(source.name))
 }

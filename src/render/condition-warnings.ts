@@ -1,0 +1,51 @@
+import type { Fault } from '../core/errors.ts'
+import { isRecord } from '../core/values.ts'
+import type { Page } from './page/page.ts'
+import type { PageVariable } from './page/variables.ts'
+import type { Plan } from './plan/plan.ts'
+
+const EQUALITIES = ['$eq', '$ne', '$in', '$nin']
+const ORDERINGS = ['$gt', '$gte', '$lt', '$lte']
+
+interface Comparison {
+  name: string
+  operator: string
+  value: unknown
+}
+
+/** Warns of each comparison with a value that the variable can never have. */
+export function conditionWarnings({ page, analysis: { blocks, variables } }: Plan): Fault[] {
+  const shadowed = new Set([...blocks].flatMap(({ parts }) => parts.binds))
+  const byName = new Map(variables.filter(({ name }) => !shadowed.has(name)).map((one) => [one.name, one]))
+  return [...blocks].flatMap(({ parts }) => {
+    const inCases = parts.variables.flatMap((variable) => (variable.kind === 'condition' ? [variable.condition] : []))
+    const messages = [parts.when, ...inCases]
+      .flatMap((condition) => comparisonsIn(condition?.source))
+      .flatMap((comparison) => {
+        const variable = byName.get(comparison.name.toUpperCase())
+        return (variable && mismatch(page, variable, comparison)) || []
+      })
+    return [...new Set(messages)].map((message) => ({ path: parts.path, message }))
+  })
+}
+
+function comparisonsIn(condition: unknown): Comparison[] {
+  return Object.entries(isRecord(condition) ? condition : {}).flatMap(([name, test]) => {
+    if (name.startsWith('$')) return [test].flat().flatMap(comparisonsIn)
+    return Object.entries(isRecord(test) ? test : { $eq: test })
+      .filter(([operator]) => [...EQUALITIES, ...ORDERINGS].includes(operator))
+      .flatMap(([operator, values]) => [values].flat().map((value) => ({ name, operator, value })))
+  })
+}
+
+function mismatch(page: Page, { name, sources }: PageVariable, { operator, value }: Comparison): string | undefined {
+  const { type, oneOf, default: fallback } = page.context.get(name) ?? {}
+  if (typeof value === 'object' || value === fallback || String(value).includes('{{')) return undefined
+  const subject = `"${name.toLowerCase()}"`
+  const isText = type ? type === 'string' : sources.length > 0 && sources.every(({ kind }) => kind !== 'jwt')
+  if (isText && typeof value !== 'string')
+    return `${subject} is text, so it cannot be compared with ${value}. Declare it with "type": "${typeof value}"`
+  if (oneOf && EQUALITIES.includes(operator) && !oneOf.some((option) => option === value))
+    return `${subject} is never ${JSON.stringify(value)}. It is one of ${oneOf.join(', ')}`
+  return undefined
+}
