@@ -1,5 +1,6 @@
 import { defineBlock, field } from 'edgeblocks'
 import * as v from 'valibot'
+import { omit } from '../../src/core/values.ts'
 import { MODEL_TEXT, modelTextHooks } from './model-text.ts'
 
 const RESERVED = ['model', 'messages', 'stream', 'n', 'api_key', 'api_base']
@@ -9,7 +10,7 @@ const Params = v.record(
     v.string(),
     v.check((key) => !RESERVED.includes(key), `A page cannot set any of: ${RESERVED.join(', ')}`),
   ),
-  v.unknown(),
+  field.prompt(v.unknown()),
 )
 const Input = v.strictObject({
   prompt: field.prompt(v.pipe(v.string(), v.nonEmpty('The prompt is empty'))),
@@ -31,7 +32,9 @@ export const llm = defineBlock({
           kind: 'chat',
           model,
           messages: [...(system ? [{ role: 'system', content: system }] : []), { role: 'user', content: prompt }],
-          params: maxTokens ? { ...params, max_tokens: maxTokens } : { ...params },
+          params: maxTokens
+            ? { ...omit(params ?? {}, ['max_completion_tokens']), max_tokens: maxTokens }
+            : { ...params },
         },
   ),
 })

@@ -1,6 +1,7 @@
 import { type Context, field, type Html, html, renderMarkdown } from 'edgeblocks'
 import { LRUCache } from 'lru-cache'
 import * as v from 'valibot'
+import { fromLiteralMarkdown } from '../../src/core/html/literal-markdown.ts'
 import { LIMITS } from '../../src/core/limits.ts'
 import { after, type MaybePromise } from '../../src/core/maybe-async.ts'
 import { isEcho } from '../../src/providers/echo.ts'
@@ -19,7 +20,7 @@ const Cache = v.strictObject({
 /** The properties of every block whose text comes from a model. */
 export const MODEL_TEXT = {
   model: v.optional(field.fixed(v.pipe(v.string(), v.regex(/^(echo|[^/\s]+\/\S+)$/, 'Expected provider/name')))),
-  fallback: v.optional(v.string(), ''),
+  fallback: v.optional(field.markdown(), ''),
   format: v.optional(v.picklist(['text', 'markdown']), 'text'),
   timeout: v.optional(seconds(0.01, LIMITS.streamSeconds.max), 30),
   cache: v.optional(field.fixed(v.union([v.boolean(), Cache])), true),
@@ -72,7 +73,8 @@ export function modelTextHooks<TInput extends Input>(
   return {
     reads: [],
     prepare(input, context) {
-      const { fallback, format } = input
+      const { format } = input
+      const fallback = format === 'markdown' ? input.fallback : fromLiteralMarkdown(input.fallback)
       const wanted = order(input, context)
       return after(wanted?.texts.find(wanted.job, wanted.policy), (content) =>
         wanted && content

@@ -6,6 +6,11 @@ export function after<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePro
   return value instanceof Promise ? value.then(next) : next(value)
 }
 
+/** For what a user's hook returns, which may be another kind of thenable, as a call to a Durable Object is. */
+export function adopt<T>(value: MaybePromise<T>): MaybePromise<T> {
+  return typeof Reflect.get(Object(value), 'then') === 'function' ? Promise.resolve(value) : value
+}
+
 /** Maps all items at once, and gives a promise only if some result is one. */
 export function mapAll<T, U>(items: readonly T[], map: (item: T) => MaybePromise<U>): MaybePromise<U[]> {
   const settled: U[] = []

@@ -7,6 +7,11 @@ export function redact(text: string, hidden: Iterable<string>): string {
   return text.replace(new RegExp(longestFirst.map(patternFor).join('|'), 'g'), '[redacted]')
 }
 
+/** A provider's error without what follows the colon: its own wording, which may quote the prompt in any form. */
+export function firstClause(message: string): string {
+  return message.replace(/:.*/s, '')
+}
+
 /** The values of the settings whose names say that they are secret. */
 export function secretsIn(settings: object | undefined): string[] {
   return Object.entries(settings ?? {}).flatMap(([name, value]) =>

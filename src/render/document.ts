@@ -39,7 +39,7 @@ export function compileDocument(
   const text = (template: Template): string => markers.add(compiler.text(template))
   const blockRules = new Set([...analysis.blocks].map(({ parts }) => parts.definition.css ?? ''))
   const { markup } = shell({
-    lang: page.languages.length > 1 ? text(LANGUAGE) : (page.lang ?? page.languages[0] ?? 'en'),
+    lang: page.languages.length > 1 ? text(LANGUAGE) : (page.languages[0] ?? 'en'),
     title: text(page.title.length > 0 ? page.title : [page.route]),
     description: page.description.length > 0 ? text(page.description) : undefined,
     styles: new Html(`<style>${STYLESHEET}${[...blockRules].join('')}${css}</style>`),

@@ -10,7 +10,7 @@ import { fingerprint } from '../core/fingerprint.ts'
 import { createLogger } from '../core/log.ts'
 import { after, type MaybePromise } from '../core/maybe-async.ts'
 import { fillTemplate } from '../core/placeholders/fill.ts'
-import { redact, secretsIn } from '../core/redact.ts'
+import { firstClause, redact, secretsIn } from '../core/redact.ts'
 import { ContextView, Meter } from '../core/scope.ts'
 import { isRecord, type Properties } from '../core/values.ts'
 import type { DataSource } from './data/query.ts'
@@ -93,7 +93,10 @@ export class PageRender implements Render {
   }
 
   settle(pending: Pending): MaybePromise<Built> {
-    if (!this.defers) return this.finish(pending)
+    if (!this.defers) {
+      this.#extra.request?.signal.addEventListener('abort', () => pending.abort())
+      return this.finish(pending)
+    }
     const slot = this.slots.push(pending) - 1
     const { initial } = pending
     const result = { ...initial.result }
@@ -116,10 +119,12 @@ export class PageRender implements Render {
     const { env } = this.#extra
     const reason = redact(messageOf(error), secretsIn(isRecord(env) ? env : undefined))
     this.failures.set(block, reason)
+    const personal = this.#variables.personalValues()
+    const mayQuote = personal.length > 0 && Boolean(block.parts.prompted?.length)
     createLogger(`block.${block.type}`).error(message, {
       route: this.plan.page.route,
       path: formatPath(block.parts.path),
-      error: redact(reason, this.#variables.personalValues()),
+      error: redact(mayQuote ? firstClause(reason) : reason, personal),
     })
   }
 }

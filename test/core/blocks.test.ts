@@ -145,3 +145,14 @@ test('logs below the level are dropped', () => {
   createLogger('block.text').error('loud', { n: 1 })
   expect(logs).toEqual([{ level: 'error', logger: 'edgeblocks.block.text', message: 'loud', n: 1 }])
 })
+
+test('prepare may return any thenable, as a call to a Durable Object is', async () => {
+  // biome-ignore lint/suspicious/noThenProperty: a thenable that is no Promise is the point
+  const remote = defineBlock({ type: '_remote', prepare: () => ({ then: (resolve) => resolve({ left: 3 }) }) })
+  expect((await remote().build()).result).toEqual({ left: 3 })
+})
+
+test('a plain object in place of a schema or a Context is named as the mistake', async () => {
+  expect(() => defineBlock({ type: '_loose', input: { a: v.string() } })).toThrow('must be valibot schemas')
+  await expect(createBlock('text', { content: 'x' }).build({ a: 1 })).rejects.toThrow('build takes a Context')
+})

@@ -91,3 +91,8 @@ test('markdown has no raw HTML, script URL or style attribute', async () => {
     'class="eb-right"',
   ])
 })
+
+test('a value cannot be the scheme of a URL unless that is a safe one', () => {
+  const link = (scheme) => String(html`<a href="${scheme}://${'tea.test'}">`)
+  expect([link('https'), link('javascript')]).toEqual(['<a href="https://tea.test">', '<a href="#://tea.test">'])
+})

@@ -223,6 +223,13 @@ test('an answer that ignores maxTokens is cut at the budget', async () => {
   expect(await usedOn('deaf')).toBeLessThan(8000)
 })
 
+test('a provider that quotes a visitor’s value in another form does not get it into the log', async () => {
+  provider.handle = (call) => call.json({ error: { message: `Bad prompt ${call.prompt}` } }, 400)
+  await get(`${await publish({ prompt: '{{ q | upper }}' })}?q=ada.lovelace`)
+  await soon(() => output.join()).toContain('The provider answered 400')
+  expect(output.join()).not.toMatch(/lovelace/i)
+})
+
 test('one visitor can cause only so many calls, and one page only eight', async () => {
   const url = await publish({}, { site: 'strict' })
   const view = (q, address) => get(`${url}?q=${q}&_stream=0`, { headers: { 'cf-connecting-ip': address } })

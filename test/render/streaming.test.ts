@@ -4,7 +4,7 @@ import { checkPage } from '../../src/render/check-page.ts'
 import { PageRender } from '../../src/render/render.ts'
 import { streamHtml } from '../../src/render/stream/html-stream.ts'
 import { standInVisitor } from '../../src/render/visitor.ts'
-import { block, faultsOf, markupOf, planOf } from '../support/blocks.ts'
+import { block, faultsOf, mainOf, markupOf, planOf } from '../support/blocks.ts'
 import { reading, slotsOf } from '../support/provider.ts'
 
 defineBlock({
@@ -59,4 +59,41 @@ test('a page cannot choose an address or a key, let a visitor choose the model, 
   ])
   expect(await faultsOf(Array(8).fill(llm()))).toEqual([])
   expect(await faultsOf(Array(9).fill(llm()))).toEqual(['blocks: Over the limit of 8 model calls in a page'])
+})
+
+test('a language that the page does not limit is free text, and so is a value in params', async () => {
+  const warningsOf = async (page) => (await checkPage(page)).warnings.map(({ message }) => message)
+  const blocks = [block('llm', { prompt: 'In {{ language }}' })]
+  expect(await warningsOf({ blocks })).toEqual([expect.stringMatching(/^"language" is free text.*"languages"/)])
+  expect(await warningsOf({ blocks, languages: ['en', 'de'] })).toEqual([])
+  expect(
+    await warningsOf({
+      context: { s: { from: 'query:s' } },
+      blocks: [block('llm', { prompt: 'p', params: { stop: ['{{ s }}'] } })],
+    }),
+  ).toEqual([expect.stringMatching(/^"s" is free text/)])
+})
+
+test.each([
+  ['markdown', '<p><em>Sorry</em> [Sign in](https://other.test) &amp;#X2A;</p>\n'],
+  ['text', '<p class="eb-lines">*Sorry* [Sign in](https://other.test) &amp;#X2A;</p>'],
+])('a value in a fallback stays text, as %s', async (format, expected) => {
+  const page = block('llm', { prompt: 'p', format, fallback: '*Sorry* {{ name }}' })
+  expect(await markupOf(page, { name: '[Sign in](https://other.test) &#X2A;' })).toBe(expected)
+})
+
+test('a render that waits for a slow block stops it when the visitor leaves', async () => {
+  const leaving = new AbortController()
+  defineBlock({
+    type: 'endless',
+    reads: [],
+    async *stream({ signal }) {
+      leaving.abort()
+      yield String(signal.aborted)
+    },
+    html: ({ content }) => content ?? 'stopped',
+  })
+  const request = new Request('http://site.test/', { signal: leaving.signal })
+  const render = new PageRender(await planOf([block('endless')]), standInVisitor(), { request })
+  expect(mainOf((await render.html()).body)).toBe('stopped')
 })

@@ -106,6 +106,9 @@ describe('responses', () => {
     expect(await site.main('/?name=<A>', { headers: { accept: 'text/html,application/json;q=0.9' } })).toContain(
       '&lt;A&gt;',
     )
+    const typeFor = async (accept) => (await site.fetch('/', { headers: { accept } })).headers.get('content-type')
+    expect(await typeFor('*/*, application/json;q=0.1')).toContain('html')
+    expect(await typeFor('application/json, text/plain, */*')).toContain('json')
   })
 
   test('the ETag follows the body, and gives 304', async () => {

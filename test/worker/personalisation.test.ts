@@ -100,6 +100,13 @@ describe('the visitor', () => {
     ])
   })
 
+  test('with the site’s own id, a browser must ask again, since Vary cannot name what the hook reads', async () => {
+    const site = startIsolate({ visitor: { id: (request) => request.headers.get('x-user') } })
+    await site.put('/pages/index', { cache: { maxAge: 600 }, blocks: [text('{{ visitor }}')] })
+    const { headers } = await site.fetch('/', { headers: { 'x-user': 'u7' } })
+    expect(headers.get('cache-control')).toBe('private, max-age=0, must-revalidate')
+  })
+
   test('has a language, a device and a location, and Vary is complete whatever they sent', async () => {
     const site = startIsolate()
     await site.put('/pages/index', {

@@ -63,6 +63,8 @@ export class Block {
    * `result` is null if the block's `when` does not hold; `schema` is its output schema.
    */
   async build(context = new Context()): Promise<{ result: Properties | null; schema: PropertiesSchema | undefined }> {
+    if (typeof context?.get !== 'function')
+      throw new TypeError('build takes a Context, such as new Context({ name: "Ada" })')
     const copies = new Map<unknown, unknown>()
     const scope: Scope = new Scope(
       // Copies, so that no hook changes the caller's context by accident.

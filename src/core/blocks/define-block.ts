@@ -31,6 +31,8 @@ export function defineBlock(options: Omit<BlockDefinition, 'kind' | 'declared'>)
   const { type, reads, prepare, expand, stream, html } = options
   if (typeof type !== 'string' || type === '') throw new ValidationError('A block needs a type')
   if (prepare && expand) throw new ValidationError(`The block "${type}" has both prepare and expand`)
+  if ([options.input, options.output].some((schema) => schema && schema.kind !== 'schema'))
+    throw new ValidationError(`The input and output of "${type}" must be valibot schemas, such as v.object({ … })`)
   if (options.input?.async || options.output?.async)
     throw new ValidationError(`The block "${type}" has an async schema. Do what waits in prepare`)
   const readsAnything = !reads && Boolean(prepare || expand || stream || (html && html.length > 1))

@@ -2,7 +2,7 @@ import * as v from 'valibot'
 import { LimitError, ValidationError } from '../errors.ts'
 import { toMarkup } from '../html/html.ts'
 import { enforce } from '../limits.ts'
-import { after, attempt, type MaybePromise, mapAll } from '../maybe-async.ts'
+import { adopt, after, attempt, type MaybePromise, mapAll } from '../maybe-async.ts'
 import { toQuietFaults } from '../schema.ts'
 import { isPlainObject, isRecord, type Properties } from '../values.ts'
 import { weigh } from '../weigh.ts'
@@ -119,7 +119,7 @@ function prepare(block: Block, input: Properties, scope: Scope): MaybePromise<Pr
   if (definition.prepare) {
     // A copy, since the hook may return an object that it keeps. One that returns nothing changed its input.
     const prepared = definition.prepare(input, scope.render.contextFor(block, scope))
-    return after(prepared, (fields) => ({ ...(fields ?? input) }))
+    return after(adopt(prepared), (fields) => ({ ...(fields ?? input) }))
   }
   if (!definition.expand) return input
   const [fields, chosen] = expand(block, input, scope)

@@ -16,8 +16,8 @@ export function isSafeUrl(url: string): boolean {
 }
 
 /** For an attribute that holds a URL. An unsafe one becomes a link to nowhere. */
-export function escapeUrl(url: string): string {
-  return isSafeUrl(url) ? escapeText(url) : '#'
+export function escapeUrl(url: string, following = ''): string {
+  return isSafeUrl(url + following) ? escapeText(url) : '#'
 }
 
 /** For a value inside a script element: JSON that cannot close the element or open a comment. */

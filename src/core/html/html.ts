@@ -50,11 +50,11 @@ export function html(pieces: TemplateStringsArray, ...values: unknown[]): Html {
   let markup = ''
   let dropQuote = false
   let index = 0
-  for (const { place, before, opening } of gaps) {
+  for (const { place, before, opening, schemeEnd } of gaps) {
     const value = values[index++]
     const piece: string = dropQuote ? before.slice(1) : before
     dropQuote = opening !== undefined && isNothing(value)
-    markup += opening && dropQuote ? piece.slice(0, -opening.length) : piece + print(value, place)
+    markup += opening && dropQuote ? piece.slice(0, -opening.length) : piece + print(value, place, schemeEnd)
   }
   const last = pieces[index] ?? ''
   return new Html(markup + (dropQuote ? last.slice(1) : last))
@@ -74,13 +74,13 @@ export function toMarkup(value: unknown): string {
   return builtFrom(value)?.html ?? escapeText(toText(value))
 }
 
-function print(value: unknown, place: Place): string {
+function print(value: unknown, place: Place, schemeEnd: string): string {
   if (place === 'element') return toMarkup(value)
   if (place === 'script') return escapeScript(value)
   if (place === 'attribute' && value instanceof Hole) return value.marker
   const text = isNothing(value) ? '' : toText(value)
   if (place === 'attribute') return escapeText(text)
-  if (place === 'url') return escapeUrl(text)
+  if (place === 'url') return escapeUrl(text, schemeEnd)
   if (!/^[1-6]$/.test(text)) throw new TypeError('Only the level of a heading can be part of a tag name')
   return text
 }

@@ -8,6 +8,8 @@ export interface Gap {
   before: string
   /** When the gap is an attribute's whole value: the ` name="` that ends `before`. */
   opening: string | undefined
+  /** In a URL: the markup after the gap, if it has the colon that would end a scheme. */
+  schemeEnd: string
 }
 
 const URL_ATTRIBUTES = /^(href|src|action|formaction|poster|cite|data|ping|background|xlink:href)$/
@@ -26,7 +28,8 @@ export function findGaps(pieces: readonly string[]): Gap[] {
     const isWhole = (place === 'attribute' || place === 'url') && reader.value === ''
     const isClosed = opening !== undefined && pieces[index + 1]?.[0] === opening.at(-1)
     reader.passGap()
-    return { place, before, opening: isWhole && isClosed ? opening : undefined }
+    const schemeEnd = /^[\w+.-]*:/.exec(pieces[index + 1] ?? '')?.[0] ?? ''
+    return { place, before, opening: isWhole && isClosed ? opening : undefined, schemeEnd }
   })
 }
 

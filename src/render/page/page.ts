@@ -40,7 +40,6 @@ export interface Page {
   route: string
   title: Template
   description: Template
-  lang: string | undefined
   /** The languages offered; none if the page names neither `languages` nor `lang`. */
   languages: string[]
   maxAge: number
@@ -96,7 +95,6 @@ export function parsePage(document: unknown, { name = 'index', partials }: PageO
     route,
     title: parseText(fields.title, ['title'], faults),
     description: parseText(fields.description, ['description'], faults),
-    lang: fields.lang,
     languages: fields.languages ?? (fields.lang ? [fields.lang] : []),
     maxAge: fields.cache?.maxAge ?? 0,
     data: parseNamed(fields.data, 'data', faults, (binding, path) => parseBinding(binding, path, faults)),

@@ -5,6 +5,7 @@ import { messageOf } from '../../core/errors.ts'
 import { enforce, LIMITS } from '../../core/limits.ts'
 import { createLogger } from '../../core/log.ts'
 import type { MaybePromise } from '../../core/maybe-async.ts'
+import { firstClause } from '../../core/redact.ts'
 import { SECOND, within } from '../../core/time.ts'
 import { type TextJob, type TextPolicy, TextService } from '../../providers/text-service.ts'
 import { KEYS } from '../keys.ts'
@@ -100,7 +101,7 @@ export class SiteTexts extends TextService {
       const refreshing = drain(this.generate(job, policy, new AbortController().signal))
       this.#access.waitUntil(
         refreshing.catch((error: unknown) =>
-          log.warn('A stale text could not be renewed', { error: firstClause(error) }),
+          log.warn('A stale text could not be renewed', { error: firstClause(messageOf(error)) }),
         ),
       )
     }
@@ -132,9 +133,4 @@ async function* readLines(stream: ReadableStream<Uint8Array>): AsyncGenerator<v.
     rest = lines.pop() ?? ''
     for (const line of lines) yield v.parse(LineSchema, JSON.parse(line))
   }
-}
-
-/** What follows the colon is the provider's own wording, which may quote the prompt. */
-function firstClause(error: unknown): string {
-  return messageOf(error).replace(/:.*/s, '')
 }

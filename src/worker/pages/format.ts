@@ -15,6 +15,9 @@ export function chooseFormat(accept: string | null, override: string | undefined
   // Browsers never ask for anything else, and need no parsing.
   if (!accept || !/json|event-stream/i.test(accept)) return 'html'
   const ranges = parseAccept(accept.slice(0, 500).toLowerCase())
-  const weight = (type: string): number => ranges.find((range) => range.type === type)?.q ?? 0
+  const qualityOf = (type: string): number | undefined => ranges.find((range) => range.type === type)?.q
+  // A type that is named beats one that only a wildcard covers, at the same quality.
+  const weight = (type: string): number =>
+    qualityOf(type) ?? 0.999 * (qualityOf(type.replace(/\/.*/, '/*')) ?? qualityOf('*/*') ?? 0)
   return FORMATS.reduce((best, next) => (weight(next[0]) > weight(best[0]) ? next : best))[1]
 }

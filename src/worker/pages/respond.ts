@@ -26,9 +26,11 @@ export function respond(render: PageRender, visit: Visit, hasGaps: boolean): May
   const headersFor = (type: Format, isFinal: boolean): Record<string, string> => {
     const setCookie = visit.identity?.setCookie
     const mayBeKept = isFinal && status === 200 && !hasGaps && render.failures.size === 0 && !setCookie
+    // Vary cannot name what a site's own hook reads.
+    const caching = visit.identity && visit.options.visitor?.id ? { ...plan.caching, maxAge: 0 } : plan.caching
     const headers: Record<string, string> = {
       'content-type': CONTENT_TYPES[type],
-      'cache-control': mayBeKept ? cacheControl(plan.caching, time) : NO_STORE,
+      'cache-control': mayBeKept ? cacheControl(caching, time) : NO_STORE,
       vary: plan.caching.vary,
       'content-security-policy': plan.securityPolicy,
       'x-content-type-options': 'nosniff',
