@@ -122,9 +122,10 @@ export class Flow {
   }
 
   /** @internal The blocks with a run's parameters and overrides in place. */
-  async build({ parameters, runtimeParams = {}, maxConcurrency, env = host.env }: RunOptions): Promise<RowBlock[]> {
+  async build({ parameters, runtimeParams: given, maxConcurrency, env = host.env }: RunOptions): Promise<RowBlock[]> {
+    const runtimeParams = given ?? {}
     this.#requireNames(Object.keys(runtimeParams), FlowValidationError)
-    const values = resolveParameters(this.parameters, parameters)
+    const values = resolveParameters(this.parameters, parameters ?? {})
     const building = this.#file.steps.map(({ block, template }) => {
       const config = {
         ...substitute(template, values),

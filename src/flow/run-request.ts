@@ -7,7 +7,7 @@ import type { RowBlock } from './block/row-block.ts'
 import { FlowValidationError } from './errors.ts'
 import type { Flow } from './flow.ts'
 import type { RunOptions } from './run/generate.ts'
-import { traceColumns } from './run/trace.ts'
+import { requireColumns } from './run/trace.ts'
 import { findSecrets } from './secrets.ts'
 import { configureFlow, openStoredFlow } from './stored-flow.ts'
 
@@ -84,7 +84,6 @@ export async function prepareRun(
   const { parameters, runtime_params: runtimeParams, max_concurrency: maxConcurrency = DEFAULT_CONCURRENCY } = request
   const options: RunOptions = { parameters, runtimeParams, maxConcurrency, env, rowLimit: 'datasetRows' }
   const blocks = await flow.prepare(input.columns, input.rows, options)
-  const [failure] = traceColumns(blocks, input.columns).failures
-  if (failure) throw failure
+  requireColumns(blocks, input.columns, flow.metadata)
   return { flow, blocks, options }
 }

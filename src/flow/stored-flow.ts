@@ -4,7 +4,7 @@ import { validate } from '../core/schema.ts'
 import { textAt } from '../core/values.ts'
 import { FlowFileError } from './file/load.ts'
 import { Flow } from './flow.ts'
-import { traceColumns } from './run/trace.ts'
+import { outputFault, traceColumns } from './run/trace.ts'
 import { findSecrets } from './secrets.ts'
 
 /** A flow with its prompt files, as it is published. */
@@ -48,10 +48,13 @@ export async function checkStoredFlow(
         path: path.map((key) => (/^\d+$/.test(String(key)) ? Number(key) : key)),
         message: 'A stored flow cannot hold a secret. Give it to the Worker as a secret instead',
       }))
-    const untraceable = traceColumns(blocks, declaredColumns(flow)).failures.map(({ block, cause }) => ({
+    const trace = traceColumns(blocks, declaredColumns(flow))
+    const untraceable: Fault[] = trace.failures.map(({ block, cause }) => ({
       path: ['blocks', blocks.indexOf(block), 'block_config'],
       message: messageOf(cause),
     }))
+    const lacking = outputFault(trace, flow.metadata)
+    if (lacking) untraceable.push({ path: ['metadata', 'output_columns'], message: lacking })
     return { flow, faults, untraceable }
   } catch (error) {
     const isListed = error instanceof FlowFileError || error instanceof ValidationError

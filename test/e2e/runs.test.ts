@@ -10,6 +10,12 @@ let cases = 0
 const logged = []
 const soon = (read) => expect.poll(read, { timeout: 30_000 })
 const api = (method, path, body = undefined) => admin(url, method, path, body)
+const parser = step('TagParserBlock', 'tags', {
+  input_cols: 'a',
+  output_cols: 't',
+  start_tags: '<t>',
+  end_tags: '</t>',
+})
 const echo = (call) => call.reply(`Re: ${call.prompt}`)
 
 /** Publishes a flow and its input under a name of their own, and gives the body of a run. */
@@ -60,12 +66,6 @@ beforeEach(() => Object.assign(provider, { calls: [], mostOpen: 0, handle: echo 
 
 test('tick, run, dataset, page; and a run whose parser finds nothing leaves the last good one live', async () => {
   provider.handle = (call) => call.reply(`<t>${call.prompt}</t>`)
-  const parser = step('TagParserBlock', 'tags', {
-    input_cols: 'a',
-    output_cols: 't',
-    start_tags: '<t>',
-    end_tags: '</t>',
-  })
   const request = await setUp([...ask('a', 'q', { n: 2 }), parser], numbered(1), {
     metadata: { output_columns: ['t'] },
   })
@@ -291,7 +291,7 @@ test('an incremental run asks again where an answer could not be parsed, but not
   provider.handle = (call) => call.reply(call.prompt === 'q0' ? 'Try later' : `<t>${call.prompt}</t>`)
   const blocks = [
     ...ask('a', 'q'),
-    step('TagParserBlock', 'tags', { input_cols: 'a', output_cols: 't', start_tags: '<t>', end_tags: '</t>' }),
+    parser,
     step('ColumnValueFilterBlock', 'few', { input_cols: 't', filter_value: 'q1', operation: 'ne' }),
   ]
   const request = await setUp(blocks, numbered(3))
@@ -304,10 +304,25 @@ test('an incremental run asks again where an answer could not be parsed, but not
 })
 
 test('an incremental schedule with more work than its cap allows gets through it over several runs', async () => {
-  const request = await setUp(ask('a', 'q'), numbered(25))
+  // The first rows never parse, and alone cost as much as the cap.
+  provider.handle = (call) => call.reply(/^q\d$/.test(call.prompt) ? 'No' : '<t>Yes</t>')
+  const request = await setUp([...ask('a', 'q'), parser], numbered(25))
   await scheduled(request, { incremental: true, token_cap: 150, max_concurrency: 1 }, async (next) => {
     const statuses = [(await next()).status, (await next()).status, (await next()).status]
     expect([statuses, provider.calls.length]).toEqual([['failed', 'failed', 'succeeded'], 25])
+  })
+})
+
+test('answers survive a run that hit the quota before it reached them', async () => {
+  const spent = (call) => call.json({ error: { type: 'insufficient_quota' } }, 429)
+  provider.handle = (call) => (provider.calls.length > 20 ? spent(call) : echo(call))
+  const request = await setUp(ask('a', 'q'), numbered(30))
+  await scheduled(request, { incremental: true, max_concurrency: 1 }, async (next) => {
+    await next()
+    await api('PUT', `/datasets/${request.input}`, [{ q: 'new' }, ...numbered(30)])
+    expect((await next()).stopped_by).toBe('quota')
+    Object.assign(provider, { calls: [], handle: echo })
+    expect([(await next()).status, provider.calls.length]).toEqual(['succeeded', 11])
   })
 })
 

@@ -338,3 +338,38 @@ test('the registry finds flows, and warns of those that it hides or cannot read'
   await expect(FlowRegistry.getFlowPathSafe('x')).rejects.toThrow('Known: tea (Tea)')
   expect(warnings().join()).toMatch(/a\/bad\.yaml is passed over.*hides a\/x\.yaml/)
 })
+
+describe('before anything is paid for', () => {
+  test('output_columns that the flow cannot make are refused', async () => {
+    using provider = await startProvider()
+    const flow = await flowOf(ask('reply', 'q'), provider, { metadata: { output_columns: ['replys'] } })
+    await expect(flow.generate(numbered(2))).rejects.toThrow('"replys" (did you mean "reply"?)')
+    expect(provider.calls).toEqual([])
+  })
+
+  test('an output column that is named twice is refused', async () => {
+    const melt = step('MeltColumnsBlock', 'm', { input_cols: ['q'], output_cols: ['a', 'a'] })
+    await expect(flowOf([melt])).rejects.toThrow('"a" is named twice')
+  })
+})
+
+test('saved rows are warned of after a change to a prompt, but not to the concurrency', async () => {
+  const options = { checkpointDir: 'saved', storage: memoryStore() }
+  const changesAfter = async (prompt, maxConcurrency) => {
+    const files = {
+      ...flowFiles(ask('a', 'q').slice(0, 1)),
+      'prompts/say.yaml': `- role: user\n  content: ${prompt} {{ x }}`,
+    }
+    await (await Flow.fromYaml('flow.yaml', { files })).generate(numbered(1), { ...options, maxConcurrency })
+    return warnings().filter((message) => message.includes('have changed')).length
+  }
+  expect([await changesAfter('Old', 1), await changesAfter('Old', 2), await changesAfter('New', 2)]).toEqual([0, 0, 1])
+})
+
+test('a dry run gives an estimate though a filter drops the first row', async () => {
+  using provider = await startProvider()
+  const filter = step('ColumnValueFilterBlock', 'f', { input_cols: 'q', filter_value: 'q0', operation: 'ne' })
+  const flow = await flowOf([filter, ...ask('a', 'q')], provider)
+  const { time_estimation } = await flow.dryRun(numbered(10), { enableTimeEstimation: true })
+  expect(time_estimation.total_estimated_requests).toBe(5)
+})

@@ -1,6 +1,7 @@
+import { ValidationError } from '../../core/errors.ts'
 import { enforce } from '../../core/limits.ts'
 import { createLogger } from '../../core/log.ts'
-import { isRecord, type Properties } from '../../core/values.ts'
+import { isRecord, omit, type Properties } from '../../core/values.ts'
 import { type Row, type Table, toTable } from '../data/table.ts'
 import { EmptyDatasetError, MissingColumnError, OutputColumnCollisionError, ValueError } from '../errors.ts'
 import { Session } from '../run/session.ts'
@@ -29,6 +30,8 @@ export class RowBlock {
   readonly source: Properties
   readonly #readFile: ReadFile
   #state: unknown
+  /** The texts of the files that `setup` read. */
+  #files: string[] = []
 
   private constructor(definition: RowDefinition, source: unknown, readFile: ReadFile) {
     this.config = parseConfig(definition, source)
@@ -40,12 +43,18 @@ export class RowBlock {
     const { inputs, outputs } = definition.columns?.(this.config) ?? {}
     this.inputs = inputs ?? columnsIn(this.config.input_cols)
     this.outputs = outputs ?? columnsIn(this.config.output_cols)
+    const twice = this.outputs.find((column, index) => this.outputs.indexOf(column) !== index)
+    if (twice) throw new ValidationError([{ path: ['output_cols'], message: `"${twice}" is named twice` }])
   }
 
   /** @internal */
   static async create(definition: RowDefinition, source: unknown, readFile: ReadFile): Promise<RowBlock> {
     const block = new RowBlock(definition, source, readFile)
-    block.#state = await definition.setup?.(block.config, readFile)
+    block.#state = await definition.setup?.(block.config, async (path) => {
+      const text = await readFile(path)
+      block.#files.push(text)
+      return text
+    })
     return block
   }
 
@@ -74,6 +83,11 @@ export class RowBlock {
     return { ...this.getConfig(), block_class: this.type }
   }
 
+  /** @internal All that its rows depend on, prompt files included. */
+  identity(): string[] {
+    return [JSON.stringify(omit(this.getInfo(), ['_flow_max_concurrency'])), ...this.#files]
+  }
+
   /** A block of the same type, with access to the same files. */
   fromConfig(config: Properties): Promise<RowBlock> {
     return RowBlock.create(this.definition, config, this.#readFile)
@@ -94,6 +108,7 @@ export class RowBlock {
   with(values: Properties): RowBlock {
     const block = new RowBlock(this.definition, { ...this.source, ...values }, this.#readFile)
     block.#state = this.#state
+    block.#files = this.#files
     return block
   }
 

@@ -11,7 +11,7 @@ import type { Journal } from './session.ts'
 const FORMAT = 1
 const METADATA = 'flow_metadata.json'
 const ANSWERS = 'answers.jsonl'
-const COVER = /^covered_(\d+)\.json$/
+const CHUNK_FILE = /^(?:covered|checkpoint)_(\d+)\.jsonl?$/
 
 // Written after its rows, and holding their hash: a chunk is saved once this is, and not before.
 const CoverSchema = v.object({
@@ -54,7 +54,7 @@ export class Checkpoints implements Journal {
     const waiting = Map.groupBy(rows.keys(), (index) => rowHash(rows[index]))
     const saved: Table[] = []
     const files = (await this.#options.store.list(this.#folder)) ?? []
-    const numbers = files.flatMap((file) => Number(COVER.exec(file)?.[1]) || []).sort((a, b) => a - b)
+    const numbers = new Set(files.flatMap((file) => Number(CHUNK_FILE.exec(file)?.[1]) || []).sort((a, b) => a - b))
     for (const number of numbers) {
       this.#counter = number
       const chunk = await this.#readChunk(number)

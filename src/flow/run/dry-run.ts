@@ -74,14 +74,17 @@ export async function dryRun(
   }
   if (!enableTimeEstimation) return result
   const callers = blocks.filter(({ calls }) => calls).map(({ name }) => name)
-  if (maxConcurrency === 1 || !blocks.some(({ config }) => config.async_mode === true)) {
-    return { ...result, time_estimation: estimateSequential(first, callers, total) }
-  }
+  const sequential = { ...result, time_estimation: estimateSequential(first, callers, total) }
+  if (maxConcurrency === 1 || !blocks.some(({ config }) => config.async_mode === true)) return sequential
   const sampleOf = async (size: number): Promise<Sample> =>
     Math.min(size, total) === first.size ? first : runSample(blocks, input, size, options)
-  return {
-    ...result,
-    time_estimation: estimateConcurrent(await sampleOf(1), await sampleOf(5), callers, total, maxConcurrency),
+  try {
+    const time_estimation = estimateConcurrent(await sampleOf(1), await sampleOf(5), callers, total, maxConcurrency)
+    return { ...result, time_estimation }
+  } catch (error) {
+    // A filter may leave nothing of so few rows, which is no fault of the flow.
+    if (error instanceof EmptyDatasetError) return sequential
+    throw error
   }
 }
 

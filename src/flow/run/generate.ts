@@ -3,15 +3,16 @@ import type { Logger } from '../../core/log.ts'
 import type { Properties } from '../../core/values.ts'
 import type { RowBlock } from '../block/row-block.ts'
 import { concatenate, selectColumns, type Table } from '../data/table.ts'
-import { EmptyDatasetError, FlowValidationError, quoted } from '../errors.ts'
+import { EmptyDatasetError, FlowValidationError } from '../errors.ts'
 import type { Metadata } from '../file/metadata.ts'
 import { type FileStore, host } from '../host.ts'
 import { Checkpoints } from './checkpoints.ts'
 import type { BlockMetrics } from './metrics.ts'
+import { outputColumns } from './output-columns.ts'
 import { RunLog } from './run-log.ts'
 import { BlockFailure, runBlocks } from './runner.ts'
 import { Session, type SessionOptions } from './session.ts'
-import { traceColumns } from './trace.ts'
+import { requireColumns } from './trace.ts'
 
 export interface RunOptions extends SessionOptions {
   /** Overrides for this run, by block name. */
@@ -51,9 +52,8 @@ export async function generateTable(
   const timer = onProgress && setInterval(tell, PROGRESS_INTERVAL)
   let result: Table | undefined
   try {
-    const [failure] = traceColumns(blocks, input.columns).failures
-    if (failure) throw failure
-    const flowHash = fingerprint(blocks.map((block) => JSON.stringify(block.getInfo())))
+    requireColumns(blocks, input.columns, metadata)
+    const flowHash = fingerprint(blocks.flatMap((block) => block.identity()))
     const checkpoints =
       store && checkpointDir
         ? new Checkpoints({ store, folder: checkpointDir, flowId: metadata.id, flowHash, saveFreq, log })
@@ -89,27 +89,6 @@ export async function generateTable(
     tell()
     if (store && logDir) await log.write(store, logDir, metadata, session.metrics(), result !== undefined)
   }
-}
-
-/** The input's columns and those that `output_columns` lists, in the order in which the last block left them. */
-export function outputColumns(
-  columns: string[],
-  metadata: Metadata,
-  input: readonly string[],
-  log: Pick<Logger, 'warn'>,
-): string[] {
-  const listed = metadata.output_columns
-  if (!listed) return columns
-  const absent = listed.filter((column) => !columns.includes(column))
-  if (absent.length === listed.length)
-    throw new FlowValidationError(`The flow made none of its output_columns: ${quoted(listed)}`)
-  if (absent.length > 0) log.warn(`The flow did not make these of its output_columns: ${quoted(absent)}`)
-  return columns.filter((column) => isKept(column, metadata, input))
-}
-
-/** Whether a column is part of the flow's result. */
-export function isKept(column: string, { output_columns: listed }: Metadata, input: readonly string[]): boolean {
-  return !listed || listed.includes(column) || input.includes(column)
 }
 
 function keepOutputColumns(table: Table, metadata: Metadata, input: string[], log: Logger): Table {

@@ -1,5 +1,6 @@
 import type { RowBlock } from '../block/row-block.ts'
-import { MissingColumnError } from '../errors.ts'
+import { describeMissing, FlowValidationError, MissingColumnError } from '../errors.ts'
+import type { Metadata } from '../file/metadata.ts'
 import { BlockFailure } from './runner.ts'
 
 /** The columns around one block. */
@@ -43,4 +44,19 @@ export function traceColumns(blocks: readonly RowBlock[], input?: readonly strin
     trace.blocks.push({ block, before, after: after ?? [...new Set([...assumed, ...block.outputs])], open })
   }
   return trace
+}
+
+/** Refuses a run that would fail for its columns, before it pays for anything. */
+export function requireColumns(blocks: readonly RowBlock[], input: readonly string[], metadata: Metadata): void {
+  const trace = traceColumns(blocks, input)
+  if (trace.failures[0]) throw trace.failures[0]
+  const fault = outputFault(trace, metadata)
+  if (fault) throw new FlowValidationError(fault)
+}
+
+/** Says so if the trace shows that a run would end with none of its `output_columns`. */
+export function outputFault({ blocks }: Trace, { output_columns: listed }: Metadata): string | undefined {
+  const last = blocks.at(-1)
+  if (!listed || !last || last.open || listed.some((column) => last.after.includes(column))) return undefined
+  return `The flow makes none of its output_columns: ${describeMissing(listed, last.after)}`
 }

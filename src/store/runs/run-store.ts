@@ -14,6 +14,7 @@ export type Failure = { stage: number; row_number: number; block: string; error:
 export const HEARTBEAT = 2 * SECOND
 
 const SILENCE = MINUTE
+const USELESS = 'useless:'
 const BYTES_PER_READ = 2 * 1024 * 1024
 const MIGRATIONS = [
   `CREATE TABLE rows (stage INTEGER, number INTEGER, json TEXT NOT NULL, PRIMARY KEY (stage, number)) WITHOUT ROWID;
@@ -94,10 +95,10 @@ export class RunStore extends DurableObject<StoreEnv> {
     return true
   }
 
-  /** `useless` labels the rows whose answers came to nothing, which no later run should inherit. */
+  /** `useless` labels the rows whose answers came to nothing. Once this run has succeeded, no other inherits those. */
   move(attempt: number, position: Position, failures: Failure[] = [], useless: string[] = []): boolean {
     if (!this.admit(attempt)) return false
-    this.#sql.exec('DELETE FROM answers WHERE label IN (SELECT value FROM json_each(?))', JSON.stringify(useless))
+    if (useless.length > 0) this.#kv.put(`${USELESS}${position.stage}:${position.done}`, JSON.stringify(useless))
     for (const { stage, row_number, block, error, row } of failures) {
       this.#sql.exec('INSERT OR REPLACE INTO failures VALUES (?, ?, ?, ?, ?)', stage, row_number, block, error, row)
     }
@@ -142,6 +143,10 @@ export class RunStore extends DurableObject<StoreEnv> {
 
   /** Frees what a finished run no longer needs. */
   release(keepAnswers: boolean): void {
+    for (const [key, labels] of [...this.#kv.list<string>({ prefix: USELESS })]) {
+      this.#sql.exec('DELETE FROM answers WHERE label IN (SELECT value FROM json_each(?))', labels)
+      this.#kv.delete(key)
+    }
     for (const table of ['rows', 'labels', ...(keepAnswers ? [] : ['answers'])]) this.#sql.exec(`DELETE FROM ${table}`)
   }
 

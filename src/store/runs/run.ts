@@ -44,8 +44,8 @@ export interface RunReport {
 /** The runs of its schedule whose answers an incremental run may use again. */
 export interface Predecessors {
   succeeded: string | undefined
-  /** A later one that ran out of tokens. */
-  unfinished: string | undefined
+  /** Later ones that ran out of tokens, the furthest last. */
+  unfinished: string[]
 }
 
 export function requestOf({ request }: RunRecord): RunRequest {

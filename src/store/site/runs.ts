@@ -19,6 +19,8 @@ export interface Draft {
 export type Ending = Pick<RunRecord, 'error' | 'report'> & { status: RunStatus; output_revision?: number }
 
 const KEPT_RUNS = 50
+// Each costs every batch a call. A run copies what it inherits, so the few that got furthest hold nearly all.
+const MOST_UNFINISHED = 4
 const ACTIVE = "status IN ('queued', 'running')"
 
 /** The list of runs, and the state of each. Their rows and answers are in a `RunStore` each. */
@@ -132,14 +134,17 @@ export class Runs {
     return this.#all(`output_revision IS NOT NULL AND ${later}`, id).length > 0
   }
 
-  /** A run that failed for any other reason than its spending is none, since its answers may be the cause. */
+  /** A run that failed for another reason than its spending ends the line, since inherited answers may be the cause. */
   predecessors({ schedule, scope }: RunRecord): Predecessors {
-    const newest = (condition: string): RunRecord | undefined =>
-      this.#all(`schedule = ? AND scope = ? AND (${condition}) ORDER BY number DESC LIMIT 1`, schedule, scope)[0]
-    const last = newest("status = 'succeeded' OR report ->> 'stopped_by' IS NOT NULL")
+    const alike = 'schedule = ?1 AND scope = ?2'
+    const ids = (condition: string): string[] =>
+      this.#all(`${alike} AND ${condition}`, schedule, scope).map(({ id }) => id)
+    const lastEnd = `SELECT coalesce(max(number), 0) FROM runs
+      WHERE ${alike} AND status IN ('succeeded', 'failed') AND report ->> 'stopped_by' IS NULL`
+    const furthest = `ORDER BY report ->> '$.progress.share' DESC, number DESC LIMIT ${MOST_UNFINISHED}`
     return {
-      succeeded: newest("status = 'succeeded'")?.id,
-      unfinished: last?.status === 'failed' ? last.id : undefined,
+      succeeded: ids("status = 'succeeded' ORDER BY number DESC LIMIT 1")[0],
+      unfinished: ids(`status = 'failed' AND number > (${lastEnd}) ${furthest}`).reverse(),
     }
   }
 

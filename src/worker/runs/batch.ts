@@ -87,10 +87,10 @@ export async function runBatch(
   const takeThrough = async (row: Row, origin: number): Promise<Table> => {
     let result = { columns: table.columns, rows: [row] }
     for (const block of blocks) {
+      const before = result.rows.length
       result = await runRow([block], result, session, origin)
-      if (result.rows.length > 0) continue
-      if (READS_ANSWERS.includes(block.definition.category)) useless.push(journal.place(origin))
-      break
+      if (result.rows.length < before && READS_ANSWERS.includes(block.definition.category))
+        useless.push(journal.place(origin))
     }
     return result
   }

@@ -45,7 +45,7 @@ export class StoredJournal implements Journal {
     this.#from = from
     this.#labels = await this.#attempt.store.label(stage, from, hashes)
     this.#known = await this.#answersOf(run.id)
-    for (const id of [predecessors.succeeded, predecessors.unfinished])
+    for (const id of [predecessors.succeeded, ...predecessors.unfinished])
       for (const [key, json] of id ? await this.#answersOf(id) : []) this.#inherited.set(key, json)
   }
 
