@@ -1,5 +1,4 @@
-import { tryParseJson } from '../../src/core/values.ts'
-import { JSON_STRING, keysAsWritten } from '../../src/flow/data/json-keys.ts'
+import { JSON_STRING, keysAsWritten, parseExactly } from '../../src/flow/data/json-keys.ts'
 import { isRecord, trim } from '../rows.ts'
 
 // Strings come first, so that nothing inside one is taken for a fault.
@@ -9,11 +8,19 @@ const REPAIRABLE = new RegExp(`${JSON_STRING}|,(?=\\s*[}\\]])|NaN|-?Infinity`, '
 export function readFields(text: string, embedded: boolean, fixCommas: boolean): Map<string, unknown> | undefined {
   for (const candidate of embedded ? candidatesIn(text) : [trim(text)]) {
     const json = repair(candidate, fixCommas)
-    const value = tryParseJson(json)
+    const value = tryParse(json)
     if (isRecord(value)) return new Map(keysAsWritten(json).map((key) => [key, value[key]]))
     if (value !== undefined) return new Map([[Array.isArray(value) ? 'items' : 'value', value]])
   }
   return undefined
+}
+
+function tryParse(json: string): unknown {
+  try {
+    return parseExactly(json)
+  } catch {
+    return undefined
+  }
 }
 
 function candidatesIn(text: string): string[] {

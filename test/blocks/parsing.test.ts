@@ -53,6 +53,8 @@ test('JSON with trailing commas and prose around it reads as the JSON did', () =
       }),
       (value) => {
         const json = JSON.stringify(value, null, 1)
+        // Integers too long for a double become text, which has a test of its own.
+        fc.pre(!/(?<![.\d])\d{16}/.test(json))
         const fields = readFields(`Sure: ${json.replace(/\n\s*[}\]]/g, ',$&')} Done.`, true, true)
         expect([...fields]).toEqual(Object.entries(JSON.parse(json)))
       },
@@ -70,4 +72,8 @@ test('no text makes the JSON reader throw', () => {
     ),
     atLeast(5000),
   )
+})
+
+test('an id too long for a double comes out of a model’s JSON whole, as text', () => {
+  expect(readFields('{"id": 12345678901234567891,}', true, true).get('id')).toBe('12345678901234567891')
 })

@@ -136,3 +136,15 @@ test('a row of totals is kept, and warned of once', async () => {
   const { rows } = await readTable(Buffer.from(text), 'csv', { warn: (message) => warnings.push(message) })
   expect([rows.length, warnings]).toEqual([3, ['Line 4 looks like a row of totals, and is read as data']])
 })
+
+test('a comma in the header or title of a semicolon file is not the separator', async () => {
+  expect((await read('name;Price, EUR\nA;1,5\nC;2,5')).rows[0]).toEqual({ name: 'A', 'Price, EUR': 1.5 })
+  expect((await read('Prices, March\nname;price\nA;1,5\nB;2,5')).rows[0]).toEqual({ name: 'A', price: 1.5 })
+  expect((await read('a;b,c\nx;y,z')).columns).toEqual(['a;b', 'c'])
+})
+
+test('a point that may separate thousands in a semicolon file is warned of', async () => {
+  const warnings = []
+  await readTable(Buffer.from('name;stock;kg\nA;1.000;1.125\nC;950;2.5'), 'csv', { warn: (one) => warnings.push(one) })
+  expect(warnings).toEqual([expect.stringContaining('"1.000" in the column "stock"')])
+})

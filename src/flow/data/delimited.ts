@@ -115,7 +115,11 @@ function findDelimiter(text: string, preferred: string, warn: (message: string) 
     const score = agreeing * 2 > data.length || delimiter === preferred ? agreeing : 0
     return { delimiter, score, isUsable: delimiter === preferred || hasHeader(lines) }
   })
-  const best = scored.reduce((most, next) => (next.isUsable && next.score > most.score ? next : most))
+  // A header or title may hold a comma too. Then the semicolon wins a tie, if all later commas could be decimal ones.
+  const winsTies = /(?<!\d),|,(?!\d)/.test(sample.slice(sample.indexOf('\n'))) ? undefined : ';'
+  const rank = ({ delimiter, score }: (typeof scored)[number]): number =>
+    score > 1 && delimiter === winsTies && preferred === ',' ? score + 0.5 : score
+  const best = scored.reduce((most, next) => (next.isUsable && rank(next) > rank(most) ? next : most))
   const rival = scored.find(({ score }) => score > best.score)
   if (rival) {
     warn(

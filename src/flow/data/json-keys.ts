@@ -14,3 +14,13 @@ export function keysAsWritten(json: string): string[] {
   }
   return [...keys]
 }
+
+/** An integer too long for a double, such as an id, is kept as text instead of being rounded. */
+export function parseExactly(json: string): unknown {
+  if (!/\d{16}/.test(json)) return JSON.parse(json)
+  return JSON.parse(json, (_key, value: unknown, context?: { source?: string }) =>
+    typeof value === 'number' && !Number.isSafeInteger(value) && /^-?\d+$/.test(context?.source ?? '')
+      ? context?.source
+      : value,
+  )
+}

@@ -3,7 +3,7 @@ import { messageOf, ValidationError } from '../../core/errors.ts'
 import { enforce, type LimitName, overLimit } from '../../core/limits.ts'
 import { isRecord, nestsTooDeeply, own, tryParseJson } from '../../core/values.ts'
 import { faultAt } from './grid.ts'
-import { keysAsWritten } from './json-keys.ts'
+import { keysAsWritten, parseExactly } from './json-keys.ts'
 import { fromColumns, type Row, type Table, toTable } from './table.ts'
 
 /** Reads a JSON array of objects, `{ column: values[] }`, or JSON Lines, whichever the text holds. */
@@ -69,14 +69,4 @@ function checked(rows: unknown[], text: string, limit: LimitName): Table {
     enforce('missingCells', rows.length * new Set(keys).size - keys.length)
   }
   return toTable(rows, rows.length > 0 ? keysAsWritten(text) : [])
-}
-
-/** An integer too long for a double, such as an id, is kept as text instead of being rounded. */
-function parseExactly(json: string): unknown {
-  if (!/\d{16}/.test(json)) return JSON.parse(json)
-  return JSON.parse(json, (_key, value: unknown, context?: { source?: string }) =>
-    typeof value === 'number' && !Number.isSafeInteger(value) && /^-?\d+$/.test(context?.source ?? '')
-      ? context?.source
-      : value,
-  )
 }

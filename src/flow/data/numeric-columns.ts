@@ -28,7 +28,7 @@ export function withNumbers(
   delimiter: string,
   warn: (message: string) => void,
 ): LazyTable {
-  const numeric = numericColumns(rows, gather({ columns, rows }, delimiter), warn)
+  const numeric = numericColumns(rows, gather({ columns, rows }, delimiter), delimiter, warn)
   function* converted(): Generator<Row> {
     for (const row of rows) {
       for (const column of numeric) {
@@ -41,7 +41,12 @@ export function withNumbers(
   return { columns, rows: { [Symbol.iterator]: converted } }
 }
 
-function numericColumns(rows: Iterable<Row>, all: Evidence[], warn: (message: string) => void): string[] {
+function numericColumns(
+  rows: Iterable<Row>,
+  all: Evidence[],
+  delimiter: string,
+  warn: (message: string) => void,
+): string[] {
   const hasCommas = ({ fitsCommas, showsCommas }: Evidence): boolean => fitsCommas && showsCommas
   const candidates = all.filter((seen) => seen.others === 0 || hasCommas(seen))
   const twins = findTwins(
@@ -58,7 +63,8 @@ function numericColumns(rows: Iterable<Row>, all: Evidence[], warn: (message: st
       throw new ValidationError(
         `"${doubtful}" in the column "${column}" could have a decimal point or a thousands separator, since other columns have decimal commas. Save the numbers without separators`,
       )
-    }
+    } else if (doubtful && delimiter === ';' && [...seen.decimals].every((count) => count === 0 || count === 3))
+      warn(`"${doubtful}" in the column "${column}" is read with a decimal point, not a thousands separator`)
   }
   return candidates.map(({ column }) => column).filter((column) => !twins.has(column))
 }
