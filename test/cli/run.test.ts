@@ -152,3 +152,21 @@ test('a flow of the site runs by its id', async () => {
   const { code, stdout } = await cli(['run', 'daily-pick', 'site/datasets/teas.csv'])
   expect([code, linesOf(stdout)[0]]).toEqual([0, expect.objectContaining({ name: expect.any(String) })])
 })
+
+test('a parameter that is declared as text stays text, and a secret one is not described', async () => {
+  const blocks = [
+    step('TextConcatBlock', 'c', {
+      input_cols: ['a', 'b'],
+      output_cols: 'c',
+      separator: `\${sep}`,
+      api_key: `\${key}`,
+    }),
+  ]
+  const files = flowFiles(blocks, { parameters: { sep: '-', key: 'sk-hush' } })
+  const cwd = folderWith({ ...files, 'in.csv': 'a,b\nx,y' })
+  expect(linesOf((await cli(['run', '.', 'in.csv', '--param', 'sep=2024'], { cwd })).stdout)[0].c).toBe('x2024y')
+  for (const flags of [[], ['--json']]) {
+    const { stdout } = await cli(['flows', 'flow.yaml', ...flags], { cwd })
+    expect([stdout.includes('sep'), stdout.includes('sk-hush')]).toEqual([true, false])
+  }
+})

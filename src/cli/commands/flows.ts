@@ -1,4 +1,5 @@
 import { Command } from '@commander-js/extra-typings'
+import { mapValues } from '../../core/values.ts'
 import { FlowRegistry } from '../../flow/flow-registry.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { blocksOption, repeated, siteOption } from '../options.ts'
@@ -20,9 +21,12 @@ export const flows = new Command('flows')
     if (query && (/[\\/]|\.ya?ml$/.test(query) || (await FlowRegistry.getFlowPath(query)))) {
       await loadBlocks(options.site, options.blocks)
       const flow = await openFlow(query)
-      if (options.json) return printJson({ ...flow.getInfo(), parameters: flow.parameters })
+      const declared = mapValues(flow.parameters, (parameter, name) =>
+        flow.secretParameters.includes(name) ? { ...parameter, default: null } : parameter,
+      )
+      if (options.json) return printJson({ ...flow.getInfo(), parameters: declared })
       const needs = flow.getDatasetRequirements()?.required_columns ?? []
-      const parameters = Object.entries(flow.parameters).map(
+      const parameters = Object.entries(declared).map(
         ([name, { default: initial }]) => `--param ${name}=${JSON.stringify(initial)}`,
       )
       return print(

@@ -2,7 +2,7 @@ import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs'
 import { dirname, extname, resolve } from 'node:path'
 import { Command, Option } from '@commander-js/extra-typings'
 import { messageOf } from '../../core/errors.ts'
-import { isRecord, type Properties } from '../../core/values.ts'
+import { isRecord, mapValues, type Properties } from '../../core/values.ts'
 import { type DataFormat, formatNamed, writeTable } from '../../flow/data/formats.ts'
 import { quoted } from '../../flow/errors.ts'
 import type { Flow } from '../../flow/flow.ts'
@@ -59,7 +59,10 @@ export const run = new Command('run')
       env,
       runtimeParams,
       trustedBases,
-      parameters: options.param,
+      // A flag's 2024 or true is text where the flow declares text.
+      parameters: mapValues(options.param ?? {}, (value, name) =>
+        typeof flow.parameters[name]?.default === 'string' && typeof value !== 'object' ? String(value) : value,
+      ),
       maxConcurrency: options.maxConcurrency,
       signal: interrupt.signal,
     }
