@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs'
+import { renameSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { block, mainOf, text } from '../support/blocks.ts'
@@ -12,9 +12,13 @@ test('dev publishes the folder, follows saves and deletions, and keeps a page th
   expect(await main('/?name=Ada')).toBe('<p>one Ada</p>')
   expect((await dev.api('GET', '/pages')).status).toBe(200)
 
+  // As an editor saves, and `pull`. The save in place that follows must still be seen.
+  const draft = join(folderWith({ draft: text('replaced') }), 'draft')
+  renameSync(draft, join(site, 'pages/index.json'))
+  await soon(() => main('/')).toBe('<p>replaced</p>')
   writeFileSync(join(site, 'pages/index.json'), JSON.stringify(text('two')))
-  rmSync(join(site, 'pages/gone.json'))
   await soon(() => main('/')).toBe('<p>two</p>')
+  rmSync(join(site, 'pages/gone.json'))
   await soon(async () => (await fetch(`${dev.url}/gone`)).status).toBe(404)
 
   writeFileSync(join(site, 'pages/index.json'), JSON.stringify([block('txt')], null, 2))

@@ -51,6 +51,19 @@ test('push leaves an edit made on the Worker until it is pulled or forced', asyn
   expect(await visit('/c')).toContain('Never pushed')
 })
 
+test('a rollback to what was once pulled is an edit too, and a pulled page can be pruned', async () => {
+  const site = empty()
+  await dev.api('PUT', '/pages/d', page('From the studio'))
+  await sync('pull', site)
+  save(site, 'pages/d.json', page('After the pull'))
+  await sync('push', site)
+  await dev.api('POST', '/pages/d/rollback', { revision: 1 })
+  expect(await sync('push', site)).toMatchObject({ code: 1, stderr: expect.stringContaining('changed on the Worker') })
+  expect((await sync('pull', site)).stdout).toBe('update pages/d\n')
+  rmSync(join(site, 'pages/d.json'))
+  expect((await sync('push', site, '--prune')).stdout).toBe('delete pages/d\n')
+})
+
 test('what pull writes into an empty folder pushes back as no change', async () => {
   await dev.api('PUT', '/flows/describe', { files: flowFiles(ask('answer', 'q')) })
   await dev.api('PUT', '/datasets/topics', [{ q: '007', more: { tags: ['a'] } }])

@@ -11,7 +11,7 @@ import { connect, urlOption } from '../remote.ts'
 import { contentOf } from '../site/content.ts'
 import { PUSHED } from '../site/publish.ts'
 import { findFile, readSite, type Site } from '../site/read-site.ts'
-import { type Pulled, readPulled, writePulled } from '../site/sync-record.ts'
+import { type Pulled, readPulled, wasPulled, writePulled } from '../site/sync-record.ts'
 import { writeSiteFile } from '../site/write-site-file.ts'
 
 interface Change {
@@ -63,12 +63,12 @@ export const pull = new Command('pull')
     }
     const site = await readSite(folder)
     for (const kind of KINDS) {
-      for (const { name, digest, origin } of await client.list(kind)) {
+      for (const { name, digest, origin, revision } of await client.list(kind)) {
         const entry = findFile(site, kind, name)
         const local = entry && (await contentOf(entry)).digest
         const isFetched = changes.some((change) => change.kind === kind && change.remote.digest === digest)
         if (local && origin !== PUSHED && (isFetched || local === digest))
-          pulled[`${kind}/${name}`] = { remote: digest, local }
+          pulled[`${kind}/${name}`] = { remote: digest, local, revision }
       }
     }
     await writePulled(folder, pulled)
@@ -88,7 +88,7 @@ async function planChanges(site: Site, client: AdminClient, pulled: Pulled): Pro
       if (!entry) continue
       const local = entry.faults.length > 0 ? '' : (await contentOf(entry)).digest
       const last = pulled[`${kind}/${remote.name}`]
-      if (!isDeleted && (local === remote.digest || last?.remote === remote.digest)) continue
+      if (!isDeleted && (local === remote.digest || wasPulled(last, remote))) continue
       const isUnpushed =
         last?.local !== local && !(await client.history(kind, remote.name)).some(({ digest }) => digest === local)
       // A file that is only ahead of the last push is for the next push to send.

@@ -1,4 +1,4 @@
-import { watch } from 'node:fs'
+import { type FSWatcher, watch } from 'node:fs'
 import { Mutex } from 'async-mutex'
 import { messageOf } from '../../core/errors.ts'
 import type { AdminClient } from '../admin-client.ts'
@@ -16,6 +16,7 @@ export class Publisher {
   readonly #folder: string
   readonly #client: AdminClient
   readonly #publishing = new Mutex()
+  #watcher: FSWatcher | undefined
   #timer: ReturnType<typeof setTimeout> | undefined
 
   constructor(folder: string, client: AdminClient) {
@@ -25,7 +26,6 @@ export class Publisher {
 
   /** Publishes now, and again after every save. */
   async start(): Promise<void> {
-    watch(this.#folder, { recursive: true }, () => this.publishSoon()).on('error', (error) => report(messageOf(error)))
     await this.#publishing.runExclusive(() => this.#publish())
   }
 
@@ -36,7 +36,15 @@ export class Publisher {
     }, QUIET_TIME)
   }
 
+  /** Begun anew for each publish: on Linux, Node loses sight of a file that was replaced by a rename, as editors do. */
+  #watch(): void {
+    const watcher = watch(this.#folder, { recursive: true }, () => this.publishSoon())
+    this.#watcher?.close()
+    this.#watcher = watcher.on('error', (error) => report(messageOf(error)))
+  }
+
   async #publish(): Promise<void> {
+    this.#watch()
     const site = await readSite(this.#folder)
     const planned = await planSteps(site, this.#client, await readPulled(this.#folder))
     const steps = planned.filter(({ conflict }) => !conflict)

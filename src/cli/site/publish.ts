@@ -4,7 +4,7 @@ import { type AdminClient, Refused } from '../admin-client.ts'
 import { contentOf } from './content.ts'
 import { findFile, type Site } from './read-site.ts'
 import { formatFinding, locate } from './site-file.ts'
-import type { Pulled } from './sync-record.ts'
+import { type Pulled, wasPulled } from './sync-record.ts'
 
 /** The origin of what came from a site folder. */
 export const PUSHED = 'push'
@@ -21,7 +21,7 @@ export interface Step {
   conflict?: string
 }
 
-/** The writes for what differs. Only what came from the folder is deleted for having left it. */
+/** The writes for what differs. Only what was in the folder is deleted for having left it. */
 export async function planSteps(site: Site, client: AdminClient, pulled: Pulled): Promise<Step[]> {
   const steps: Step[] = []
   for (const kind of KINDS) {
@@ -32,17 +32,18 @@ export async function planSteps(site: Site, client: AdminClient, pulled: Pulled)
       const { digest, body, type } = await contentOf(entry)
       const remote = live.get(name)
       const last = pulled[`${kind}/${name}`]
-      const wasPulled = remote !== undefined && last?.remote === remote.digest
-      if (remote?.digest === digest || (wasPulled && last?.local === digest)) continue
+      if (remote?.digest === digest || (remote && last?.remote === remote.digest && last.local === digest)) continue
       const { origin = PUSHED } = remote ?? deleted.get(name) ?? {}
       const conflict =
-        origin === PUSHED || wasPulled
+        origin === PUSHED || (remote && wasPulled(last, remote))
           ? undefined
           : `${file}: the ${singular(kind)} was ${remote ? 'changed' : 'deleted'} on the Worker (by: ${origin})`
       steps.push({ kind, name, source: { file, body: body(), type }, revision: remote?.revision, conflict })
     }
-    for (const { name, origin, revision } of live.values()) {
-      if (origin === PUSHED && !findFile(site, kind, name)) steps.push({ kind, name, revision })
+    for (const remote of live.values()) {
+      const { name, origin, revision } = remote
+      const wasInFolder = origin === PUSHED || wasPulled(pulled[`${kind}/${name}`], remote)
+      if (wasInFolder && !findFile(site, kind, name)) steps.push({ kind, name, revision })
     }
   }
   return steps
