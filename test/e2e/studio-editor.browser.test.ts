@@ -315,3 +315,74 @@ test('keeps the focus nearby when its control is removed or disabled', async () 
   await tab.button('Delete focus').waitFor({ state: 'detached' })
   await focusIsIn('main')
 })
+
+/** Holds back the answers to some requests until it is released. The requests themselves go through. */
+async function holdAnswers(tab, url, method) {
+  const held = Promise.withResolvers()
+  await tab.route(url, async (route) => {
+    if (route.request().method() !== method) return route.fallback()
+    const response = await route.fetch()
+    await held.promise
+    await route.fulfill({ response })
+  })
+  return () => {
+    held.resolve()
+    return tab.unrouteAll({ behavior: 'wait' })
+  }
+}
+
+test('a number typed in a rule on a request’s text stays text', async () => {
+  await studio.put('/pages/zip', { blocks: [{ ...text('Nearby'), when: { zip: 'x' } }] })
+  const tab = await studio.open('/pages/zip')
+  await tab.getByRole('treeitem').click()
+  await tab.shows('Hidden from this visitor')
+  await tab.field('Test of rule 1').selectOption('$in')
+  await tab.field('Value of rule 1').fill('10115, 10117')
+  await publish(tab, 2)
+  expect(await visit('/zip?zip=10115')).toContain('Nearby')
+})
+
+test('a click in a preview that is behind selects the block that was clicked, and undo works from there', async () => {
+  await studio.put('/pages/behind', { blocks: ['A', 'B', 'C'].map(text) })
+  const tab = await studio.open('/pages/behind')
+  await tab.preview.getByText('B', { exact: true }).waitFor()
+  const release = await holdAnswers(tab, '**/_api/render', 'POST')
+  await tab.getByRole('treeitem').first().click()
+  await tab.keyboard.press('Delete')
+  await tab.getByRole('treeitem').last().click()
+  await tab.preview.getByText('B', { exact: true }).click()
+  await soon(() => tab.field('Content').inputValue()).toBe('B')
+  await tab.keyboard.press('Control+z')
+  await soon(outline(tab)).toEqual(['text A', 'text B', 'text C'])
+  await release()
+})
+
+test('a refusal goes with the next edit, and leaving during a publish makes no conflict', async () => {
+  await studio.put('/pages/hasty', { blocks: [text('Original')] })
+  const tab = await studio.open('/pages/hasty')
+  await rewrite(tab, '{{ name | shout }}')
+  await Promise.all([
+    tab.waitForResponse((response) => response.status() === 422 && response.request().method() === 'PUT'),
+    tab.button('Publish').click(),
+  ])
+  await tab.field('Content').fill('All good')
+  await tab.preview.getByText('All good').waitFor()
+  expect(await tab.getByText('shout').count()).toBe(0)
+
+  const release = await holdAnswers(tab, '**/_api/pages/hasty', 'PUT')
+  await tab.button('Publish').click()
+  await soon(() => visit('/hasty')).toContain('All good')
+  await tab.go('/pages')
+  await tab.getByRole('heading', { name: 'Pages', exact: true }).waitFor()
+  await release()
+  await tab.go('/pages/hasty')
+  await tab.shows('Revision 2 is live')
+})
+
+test('undo in a source view that was just opened leaves its text', async () => {
+  await studio.put('/pages/opened', { blocks: [text('Kept')] })
+  const tab = await studio.open('/pages/opened')
+  await tab.button('Source').click()
+  await tab.locator('.cm-content').press('Control+z')
+  expect(await tab.locator('.cm-content').innerText()).toContain('Kept')
+})

@@ -116,6 +116,7 @@ test.for(['light', 'dark'])('axe finds nothing serious on the screens, in %s', a
   const tab = await studio.open('/pages', { colorScheme })
   for (const route of ['/pages', '/datasets', '/datasets/checked', '/flows/describe', '/schedules', '/runs']) {
     await tab.go(route)
+    await tab.getByRole('heading', { level: 1, name: route.split('/').at(-1) }).waitFor()
     await tab.locator('main :is(table, .chain, .empty)').first().waitFor()
     expect(await seriousViolations(tab), route).toEqual([])
   }

@@ -2,9 +2,9 @@ import { type ReactNode, useId, useMemo, useState } from 'react'
 import useSWRImmutable from 'swr/immutable'
 import { isRecord, type Properties } from '../../core/values.ts'
 import { pathOf } from '../api/client.ts'
-import { useAction, useBodySchema, useCatalogue, useListing } from '../api/hooks.ts'
+import { type Action, useAction, useBodySchema, useCatalogue, useListing } from '../api/hooks.ts'
 import type { Kind } from '../api/types.ts'
-import { VARIABLE_NAMES } from '../forms/condition-editor.tsx'
+import { TextVariables, VARIABLE_NAMES } from '../forms/condition-editor.tsx'
 import { Issues } from '../forms/inputs.tsx'
 import { pick } from '../forms/schema.ts'
 import { SchemaForm, Surroundings } from '../forms/schema-form.tsx'
@@ -16,7 +16,7 @@ import { endOf, insert } from './edits.ts'
 import { Outline } from './outline.tsx'
 import { Stage } from './stage.tsx'
 import { loadVersion, Toolbar } from './toolbar.tsx'
-import { blockAround, type Catalogue, flatten } from './tree.ts'
+import { blockAround, type Catalogue, flatten, valueAt } from './tree.ts'
 import { useDraft, type Version } from './use-draft.ts'
 import { sampleVars, usePreview, type Viewer } from './use-preview.ts'
 import { ViewAs } from './view-as.tsx'
@@ -27,6 +27,7 @@ const SETTINGS = {
 }
 const BUILT_INS = ['device', 'language', 'country', 'region', 'city', 'timezone', 'path', 'now', 'visitor']
 const NONE: never[] = []
+const isClaim = (source: string): boolean => source.startsWith('jwt:')
 
 interface Props {
   kind: Kind & keyof typeof SETTINGS
@@ -63,7 +64,17 @@ function Editor({
   const [panel, setPanel] = useState<'Block' | 'Settings' | 'View as'>('Block')
   const [adding, setAdding] = useState<string>()
   const preview = usePreview(document, viewer)
-  const publishing = useAction()
+  const action = useAction()
+  const [sent, setSent] = useState<Properties>()
+  // A refusal is of the document that was sent, and goes with the next edit.
+  const publishing: Action = {
+    busy: action.busy,
+    error: sent === document ? action.error : undefined,
+    run(work) {
+      setSent(document)
+      return action.run(work)
+    },
+  }
   const settings = useBodySchema('put', `/${kind}/{name}`)
   const partials = useListing('partials').data?.map((partial) => partial.name) ?? NONE
   const rows = useMemo(() => flatten(document, catalogue), [document, catalogue])
@@ -77,6 +88,16 @@ function Editor({
     ...Object.keys(isRecord(document.context) ? document.context : {}),
     ...BUILT_INS,
   ])
+  // A partial's variables may be given any value by the page that includes it.
+  const texts = (kind === 'pages' ? (explain?.variables ?? []) : [])
+    .filter(({ type = 'string', sources }) => type === 'string' && sources.length > 0 && !sources.some(isClaim))
+    .map((variable) => variable.name)
+  // The preview may be a few edits behind, so a block is found by itself and not by where it stood.
+  const showClicked = (path: string): void => {
+    const clicked = preview.rendered && valueAt(preview.rendered, path)
+    const now = [path, ...rows.map((other) => other.path)].find((at) => valueAt(document, at) === clicked)
+    if (now) show(now)
+  }
   const show = (path: string): void => {
     const block = blockAround(path, rows)
     if (block) draft.select(block)
@@ -99,6 +120,7 @@ function Editor({
           issues={issues}
           error={issues.length > 0 || failure?.status === 401 ? undefined : failure}
           onSelect={show}
+          onClick={showClicked}
         />
         <section className="inspector" aria-label="Inspector">
           <div className="bar">
@@ -110,13 +132,15 @@ function Editor({
             )}
             {panel === 'Block' && row && (
               <Surroundings value={{ partials, addBlockAt: (list) => setAdding(endOf(document, list)) }}>
-                <BlockForm
-                  key={row.path}
-                  row={row}
-                  draft={draft}
-                  catalogue={catalogue}
-                  verdict={explain?.blocks.find(({ path }) => path === row.path)}
-                />
+                <TextVariables value={texts}>
+                  <BlockForm
+                    key={row.path}
+                    row={row}
+                    draft={draft}
+                    catalogue={catalogue}
+                    verdict={explain?.blocks.find(({ path }) => path === row.path)}
+                  />
+                </TextVariables>
               </Surroundings>
             )}
             {panel === 'Settings' && settings && (

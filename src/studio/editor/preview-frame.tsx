@@ -23,8 +23,12 @@ export function PreviewFrame({ html, selected, isNarrow, onSelect }: Props): Rea
   })
 
   useEffect(() => {
-    frame?.addEventListener('click', select)
-    return () => frame?.removeEventListener('click', select)
+    const listening = new AbortController()
+    const { signal } = listening
+    frame?.addEventListener('click', select, { signal })
+    // A click leaves the focus in the frame, and undo must still work.
+    frame?.addEventListener('keydown', (event) => dispatchEvent(new KeyboardEvent('keydown', event)), { signal })
+    return () => listening.abort()
   }, [frame])
 
   // Swapped in place, where a new srcdoc would flash and lose the scroll position.

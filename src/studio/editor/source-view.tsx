@@ -31,12 +31,16 @@ export default function SourceView({ draft, issues }: { draft: Draft; issues: Is
       draft.edit({ document: withBlocks(parsed) }, 'source')
   })
 
+  const source = useEffectEvent(() => brokenSource ?? JSON.stringify(document, null, 2))
+
   useEffect(() => {
     const lint = ({ state }: EditorView): Diagnostic[] => {
       marked.current.shown = marked.current.issues
       return place(marked.current.issues, state.doc.toString())
     }
     const editor = new EditorView({
+      // Given here, so that undo has no empty editor to go back to.
+      doc: source(),
       parent: host.current ?? undefined,
       extensions: [
         basicSetup,
@@ -66,7 +70,7 @@ export default function SourceView({ draft, issues }: { draft: Draft; issues: Is
         : text === brokenSource
     if (!isCurrent)
       editor?.dispatch({
-        changes: { from: 0, to: text.length, insert: brokenSource ?? JSON.stringify(document, null, 2) },
+        changes: { from: 0, to: text.length, insert: source() },
       })
   }, [document, brokenSource])
 

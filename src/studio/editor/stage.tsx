@@ -19,12 +19,14 @@ interface Props {
   /** A failure that belongs to no field. */
   error: ApiError | undefined
   onSelect(path: string): void
+  /** For a block in the preview, by its path in the page that was rendered. */
+  onClick(path: string): void
 }
 
 const MOST_NOTES = 5
 
 /** The middle of the editor: the page, rendered or as source, and what is wrong with it. */
-export function Stage({ draft, preview, issues, error, onSelect }: Props): ReactNode {
+export function Stage({ draft, preview, issues, error, onSelect, onClick }: Props): ReactNode {
   const [view, setView] = useState<'Preview' | 'Source'>(draft.brokenSource === undefined ? 'Preview' : 'Source')
   const [isNarrow, setNarrow] = useState(false)
   const { html, refusal, warnings = [], explain } = preview.explained ?? {}
@@ -55,7 +57,7 @@ export function Stage({ draft, preview, issues, error, onSelect }: Props): React
           </Suspense>
         )}
         {view === 'Preview' && html !== undefined && (
-          <PreviewFrame html={html} selected={draft.selected} isNarrow={isNarrow} onSelect={onSelect} />
+          <PreviewFrame html={html} selected={draft.selected} isNarrow={isNarrow} onSelect={onClick} />
         )}
         {view === 'Preview' &&
           html === undefined &&

@@ -42,9 +42,7 @@ export function draftKey(path: string): string {
 
 /** An edit in progress, with undo. It is kept in the browser, so that a reload or a new sign-in loses nothing. */
 export function useDraft(path: string, live: Version): Draft {
-  const [state, setState] = useState<State>(
-    () => restore(path) ?? { base: live, now: { document: live.document }, past: [], future: [] },
-  )
+  const [state, setState] = useState(() => opening(path, live))
   const { base, now, past, future, brokenSource } = state
   const isChanged = useMemo(() => JSON.stringify(now.document) !== JSON.stringify(base.document), [now.document, base])
   const isDirty = isChanged || brokenSource !== undefined || base.revision === 0
@@ -121,6 +119,13 @@ export function unpublishedNames(kind: string): string[] {
 
 export function discardDraft(path: string): void {
   for (const storage of [sessionStorage, localStorage]) storage.removeItem(draftKey(path))
+}
+
+function opening(path: string, live: Version): State {
+  const kept = restore(path) ?? { base: live, now: { document: live.document }, past: [], future: [] }
+  // The editor was left before it heard that its publish had worked.
+  const isLive = live.revision > 0 && JSON.stringify(kept.now.document) === JSON.stringify(live.document)
+  return isLive ? { ...kept, base: live } : kept
 }
 
 function forgetDraft(path: string): void {

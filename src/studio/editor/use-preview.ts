@@ -13,6 +13,8 @@ export interface Viewer {
 export interface Preview {
   /** The last render that worked. */
   explained: Explained | undefined
+  /** The page that it was of. */
+  rendered: Properties | undefined
   /** Why the newest did not. */
   error: ApiError | undefined
   /** Renders once with model calls, which nothing else here ever makes. */
@@ -24,22 +26,25 @@ const TYPING_PAUSE = 200
 
 /** Has the Worker's own renderer render the page, shortly after each change. */
 export function usePreview(page: Properties, viewer: Viewer): Preview {
-  const [state, setState] = useState<Pick<Preview, 'explained' | 'error' | 'isGenerating'>>({
+  const [state, setState] = useState<Omit<Preview, 'generate'>>({
     explained: undefined,
+    rendered: undefined,
     error: undefined,
     isGenerating: false,
   })
   const newest = useRef(0)
+  const timer = useRef<number>(undefined)
   const session = useSession()
 
   const render = useCallback(
     async (generate: boolean): Promise<void> => {
+      clearTimeout(timer.current)
       const number = ++newest.current
       if (generate) setState((old) => ({ ...old, isGenerating: true }))
       const outcome = await call<Explained>('POST', '/render', {
         body: { page, ...viewer, explain: true, generate },
       }).then(
-        (explained) => ({ explained, error: undefined }),
+        (explained) => ({ explained, rendered: page, error: undefined }),
         (error: unknown) => ({
           error: error instanceof ApiError ? error : new ApiError(0, 'The preview could not be read'),
         }),
@@ -50,8 +55,8 @@ export function usePreview(page: Properties, viewer: Viewer): Preview {
   )
 
   useEffect(() => {
-    const timer = session === 'in' ? setTimeout(render, TYPING_PAUSE, false) : undefined
-    return () => clearTimeout(timer)
+    timer.current = session === 'in' ? setTimeout(render, TYPING_PAUSE, false) : undefined
+    return () => clearTimeout(timer.current)
   }, [render, session])
 
   return { ...state, generate: () => render(true) }

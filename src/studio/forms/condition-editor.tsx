@@ -1,5 +1,5 @@
 import { Braces, Plus, X } from 'lucide-react'
-import { type ReactNode, useState } from 'react'
+import { createContext, type ReactNode, use, useState } from 'react'
 import { listAt } from '../../core/values.ts'
 import { cellText } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
@@ -8,6 +8,9 @@ import { OPERATORS, type Rule, toCondition, toRules } from './rules.ts'
 
 /** The id of the list of variable names that inputs suggest. */
 export const VARIABLE_NAMES = 'variable-names'
+
+/** The variables that are always text, so that 10115 typed beside one is not taken for a number. */
+export const TextVariables = createContext<readonly string[]>([])
 
 /** Edits a condition as rules in words, or as JSON if it is more than a list of rules. */
 export function ConditionEditor({
@@ -90,8 +93,11 @@ function RuleFields({
     value: operand,
     onChange: (next: unknown) => onChange({ ...rule, operand: next ?? '' }),
   }
+  const isText = use(TextVariables).includes(variable.toLowerCase()) && !/^\$[gl]t/.test(operator)
+  const asText = { parse: (text: string) => text || undefined, show: cellText }
+  const parseItem = isText ? asText.parse : parseLoosely
   const asList = {
-    parse: parseList,
+    parse: (text: string) => text.split(',').flatMap((item) => parseItem(item.trim()) ?? []),
     show: (list: unknown) => listAt(list).map(cellText).join(', '),
     placeholder: 'one, another',
   }
@@ -118,12 +124,8 @@ function RuleFields({
       {operator === '$exists' ? (
         <Choice {...control} options={[true, false]} />
       ) : (
-        <ParsedInput {...control} {...(Array.isArray(operand) && asList)} />
+        <ParsedInput {...control} {...(Array.isArray(operand) ? asList : isText && asText)} />
       )}
     </div>
   )
-}
-
-function parseList(text: string): unknown[] {
-  return text.split(',').flatMap((item) => parseLoosely(item.trim()) ?? [])
 }

@@ -40,13 +40,14 @@ export function DatasetsScreen(): ReactNode {
 export function DatasetScreen({ name }: { name: string }): ReactNode {
   const path = pathOf('datasets', name)
   const [offset, setOffset] = useState(0)
+  const [isBlank, setBlank] = useState(false)
   const [showsHistory, setShowsHistory] = useState(false)
   const downloading = useAction()
-  const load = async (): Promise<{ rows: Properties[]; total: number; revision: number }> => {
+  const load = async (): Promise<{ rows: Properties[]; first: number; total: number; revision: number }> => {
     const response = await request('GET', `${path}?offset=${offset}&limit=${PAGE_SIZE}`)
     const total = Number(response.headers.get('edgeblocks-rows'))
     if (offset > 0 && offset >= total) setOffset(0)
-    return { rows: await response.json(), total, revision: revisionOf(response) }
+    return { rows: await response.json(), first: offset + 1, total, revision: revisionOf(response) }
   }
   const page = useSWR([path, offset], load, { keepPreviousData: true })
   const download = async (extension: string, accept: string): Promise<void> => {
@@ -73,14 +74,14 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
   )
   return (
     <Screen title={name} within="datasets" actions={actions}>
-      <Alert error={downloading.error} />
+      <Alert error={downloading.error ?? (page.data && page.error)} />
       <Await {...page}>
-        {({ rows, total, revision }) => (
+        {({ rows, first, total, revision }) => (
           <>
             <div className="pager">
               <span className="muted grow" role="status">
-                Rows {formatNumber(Math.min(offset + 1, total))} to {formatNumber(Math.min(offset + PAGE_SIZE, total))}{' '}
-                of {formatNumber(total)}, revision {revision}
+                Rows {formatNumber(Math.min(first, total))} to {formatNumber(first - 1 + rows.length)} of{' '}
+                {formatNumber(total)}, revision {revision}
               </span>
               <IconButton
                 icon={ChevronLeft}
@@ -92,8 +93,12 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
                 aria-label="Page"
                 min={1}
                 max={Math.ceil(total / PAGE_SIZE)}
-                value={offset / PAGE_SIZE + 1}
-                onChange={({ target }) => setOffset(Math.max(Math.floor(Number(target.value)) - 1, 0) * PAGE_SIZE)}
+                value={isBlank ? '' : offset / PAGE_SIZE + 1}
+                onChange={({ target: { value } }) => {
+                  setBlank(value === '')
+                  if (value) setOffset(Math.max(Math.floor(Number(value)) - 1, 0) * PAGE_SIZE)
+                }}
+                onBlur={() => setBlank(false)}
               />
               <IconButton
                 icon={ChevronRight}
@@ -104,7 +109,7 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
             {total === 0 ? (
               <Empty title="No rows">Upload a file to fill it.</Empty>
             ) : (
-              <RowTable columns={Object.keys(rows[0] ?? {})} rows={rows} first={offset + 1} />
+              <RowTable columns={Object.keys(rows[0] ?? {})} rows={rows} first={first} />
             )}
           </>
         )}

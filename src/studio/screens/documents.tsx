@@ -25,6 +25,7 @@ export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNo
   async function create({ name, copyOf }: { name: string; copyOf?: string }): Promise<void> {
     const path = pathOf(kind, name)
     if ((await loadVersion(path)).revision > 0) throw new ApiError(409, `There is already a ${one} named ${name}`)
+    if (copyOf && hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
     const source = copyOf
       ? (await loadVersion(pathOf(kind, copyOf))).document
       : { ...(kind === 'pages' && { title: name }), blocks: [] }

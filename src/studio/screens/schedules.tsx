@@ -53,14 +53,20 @@ export function SchedulesScreen(): ReactNode {
 
 function ScheduleCells({ name, revision, onEdit }: Listed & { onEdit(edit: Edit): void }): ReactNode {
   const schedule = useApi<Properties>(`${pathOf('schedules', name)}?revision=${revision}`).data
-  const [last] =
-    useApi<{ items: Run[] }>(`/runs?limit=1&schedule=${encodeURIComponent(name)}`, { refreshInterval: 10_000 }).data
-      ?.items ?? []
+  const runs = useApi<{ items: Run[] }>(`/runs?limit=1&schedule=${encodeURIComponent(name)}`, {
+    refreshInterval: 10_000,
+  })
+  const last = runs.data?.items[0]
   const times = schedule && describeTimes(schedule)
   return (
     <>
       <td>
-        <button type="button" className="link" onClick={() => schedule && onEdit({ name, revision, schedule })}>
+        <button
+          type="button"
+          className="link"
+          disabled={!schedule}
+          onClick={() => schedule && onEdit({ name, revision, schedule })}
+        >
           {name}
         </button>
       </td>
@@ -72,7 +78,7 @@ function ScheduleCells({ name, revision, onEdit }: Listed & { onEdit(edit: Edit)
             <Status status={last.status} /> {relativeTime(last.created_at)}
           </Link>
         ) : (
-          <span className="muted">Not run yet</span>
+          runs.data && <span className="muted">Not run yet</span>
         )}
       </td>
     </>

@@ -48,7 +48,8 @@ interface FormDialogProps extends Omit<DialogProps, 'children'> {
 export function FormDialog({ submit, dangerous, onSubmit, children, ...dialog }: FormDialogProps): ReactNode {
   const action = useAction()
   return (
-    <Dialog {...dialog}>
+    // What was sent cannot be called back, so the dialog stays until its answer.
+    <Dialog {...dialog} onClose={action.busy ? undefined : dialog.onClose}>
       <form
         onSubmit={(event) => {
           event.preventDefault()
@@ -59,7 +60,7 @@ export function FormDialog({ submit, dangerous, onSubmit, children, ...dialog }:
         <Alert error={action.error} />
         <footer>
           {dialog.onClose && (
-            <button type="button" onClick={dialog.onClose}>
+            <button type="button" disabled={action.busy} onClick={dialog.onClose}>
               Cancel
             </button>
           )}

@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from 'react'
+import { type ReactNode, useId, useState } from 'react'
 import useSWR from 'swr'
 import { call, getAll, pathOf } from '../api/client.ts'
 import { useAction, useApi } from '../api/hooks.ts'
@@ -19,7 +19,8 @@ interface Props {
 /** A document's revisions, what going back to one would change, and the way to do it. */
 export function History({ kind, name, onClose, onRestored }: Props): ReactNode {
   const path = pathOf(kind, name)
-  const revisions = useSWR([path, 'revisions'], () => getAll<Revision>(`${path}/revisions`))
+  // A key of its own for each opening, since a cached list may call the wrong revision live.
+  const revisions = useSWR([path, 'revisions', useId()], () => getAll<Revision>(`${path}/revisions`))
   const [chosen, choose] = useState<number>()
   const [live, previous] = revisions.data ?? []
   const shown = chosen ?? previous?.revision ?? live?.revision
