@@ -10,6 +10,7 @@ import { streamHtml } from '../../render/stream/html-stream.ts'
 import type { OpenStream } from '../../render/stream/open-stream.ts'
 import { chooseFormat, type Format } from './format.ts'
 import { CONTENT_TYPES, isFresh } from './responses.ts'
+import { reusedHeaders } from './reused-headers.ts'
 import type { Visit } from './visit.ts'
 
 /** Renders a page in the format asked for, and gives it the headers that follow from its plan. */
@@ -60,7 +61,7 @@ export function respond(render: PageRender, visit: Visit, hasGaps: boolean): May
     const headers = headersFor(format, true)
     headers.etag = `W/"${hash}"`
     const fresh = status === 200 && isFresh(request.headers.get('if-none-match'), hash)
-    return new Response(fresh ? null : body, { status: fresh ? 304 : status, headers })
+    return new Response(fresh ? null : body, { status: fresh ? 304 : status, headers: reusedHeaders(headers) })
   })
 }
 
