@@ -62,7 +62,7 @@ export default async function pages(report) {
   report.atMost('growth: cost of a page 10 times as large', sizes.large / sizes.standard, 12)
 
   const load = (name) => () => requestsPerSecond(urls[name], (n) => `/standard?name=Ada+${10_000 + n}`)
-  const rates = await interleaved(21, each(['floor', 'edgeblocks', ...PEERS, 'liquid'], load), 6)
+  const rates = await interleaved(21, each(['floor', 'edgeblocks', ...renderers], load), 6)
   report.figures('Over HTTP, requests a second', rates)
   report.atLeast('http: share of the floor', rates.edgeblocks / rates.floor, 0.8)
   report.atLeast(
