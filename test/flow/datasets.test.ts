@@ -148,3 +148,10 @@ test('a point that may separate thousands in a semicolon file is warned of', asy
   await readTable(Buffer.from('name;stock;kg\nA;1.000;1.125\nC;950;2.5'), 'csv', { warn: (one) => warnings.push(one) })
   expect(warnings).toEqual([expect.stringContaining('"1.000" in the column "stock"')])
 })
+
+test.each([9998, 9999, 10_000, 25_000])('%i short CSV rows are each read once, on their own lines', async (count) => {
+  const numbers = Array.from({ length: count }, (_, n) => n)
+  const text = `n\n${numbers.join('\n')}`
+  for (const end of ['', '\n']) expect((await read(text + end)).rows.map(({ n }) => n)).toEqual(numbers)
+  await expect(read(`${text}\n"open`)).rejects.toThrow(`Line ${count + 2}:`)
+})

@@ -5,8 +5,11 @@ import { withNumbers } from './numeric-columns.ts'
 import type { LazyTable } from './table.ts'
 
 type ParsedRow = Papa.ParseStepResult<string[]>
+type SplitRow = { line: number; cells: string[] }
 
 const DELIMITERS = [',', ';', '\t', '|']
+// A parsed row takes hundreds of bytes however short its text, so a piece of short rows is not parsed whole.
+const ROWS_AT_ONCE = 10_000
 const QUOTE_FAULT = 'a quote is not closed, or is not doubled inside a quoted value'
 // What a spreadsheet would take for the start of a formula, even after white space.
 const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r])/
@@ -60,13 +63,9 @@ function* unixLines(pieces: Iterable<string>): Generator<string> {
 }
 
 /** The last row of a piece may go on in the next, so it is parsed again with that. */
-function* splitRows(
-  pieces: Iterable<string>,
-  delimiter: string,
-  limit: LimitName,
-): Generator<{ line: number; cells: string[] }> {
+function* splitRows(pieces: Iterable<string>, delimiter: string, limit: LimitName): Generator<SplitRow> {
   let line = 1
-  function* numbered(rows: ParsedRow[]): Generator<{ line: number; cells: string[] }> {
+  function* numbered(rows: ParsedRow[]): Generator<SplitRow> {
     for (const { data: cells, errors } of rows) {
       if (errors.length > 0) throw faultAt(line, QUOTE_FAULT)
       yield { line, cells }
@@ -74,22 +73,31 @@ function* splitRows(
     }
   }
   let rest = ''
+  /** Gives the rows that are whole, and returns the last, whose text stays in `rest`. */
+  function* drain(): Generator<SplitRow, ParsedRow | undefined> {
+    for (;;) {
+      const rows = parseRows(rest, delimiter)
+      const hasMore = rows.length === ROWS_AT_ONCE
+      const open = rows.pop()
+      yield* numbered(rows)
+      rest = rest.slice(rows.at(-1)?.meta.cursor ?? 0)
+      if (!hasMore) return open
+    }
+  }
   let parsed = 0
   for (const piece of pieces) {
     rest += piece
     // Waiting until the text has doubled keeps the work linear in a row of many pieces.
     if (rest.length < 2 * parsed) continue
-    const rows = parseRows(rest, delimiter)
-    const open = rows.pop()
-    yield* numbered(rows)
-    rest = rest.slice(rows.at(-1)?.meta.cursor ?? 0)
+    const open = yield* drain()
     parsed = rest.length
     if (limit !== 'datasetRows') continue
     if (open?.errors.length && parsed > LIMITS.rowBytes.max)
       throw faultAt(line, `${QUOTE_FAULT}, or else: ${overLimit('rowBytes')}`)
     enforce('rowBytes', parsed)
   }
-  yield* numbered(parseRows(rest, delimiter))
+  const last = yield* drain()
+  if (last) yield* numbered([last])
 }
 
 function parseRows(text: string, delimiter: string): ParsedRow[] {
@@ -99,7 +107,9 @@ function parseRows(text: string, delimiter: string): ParsedRow[] {
     delimiter,
     newline: '\n',
     fastMode: false,
-    step: (row) => void rows.push(row),
+    step: (row, parser) => {
+      if (rows.push(row) === ROWS_AT_ONCE) parser.abort()
+    },
   })
   return rows
 }
