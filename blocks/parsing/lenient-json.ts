@@ -1,3 +1,4 @@
+import { attempt } from '../../src/core/maybe-async.ts'
 import { JSON_STRING, keysAsWritten, parseExactly } from '../../src/flow/data/json-keys.ts'
 import { isRecord, trim } from '../rows.ts'
 
@@ -8,19 +9,14 @@ const REPAIRABLE = new RegExp(`${JSON_STRING}|,(?=\\s*[}\\]])|NaN|-?Infinity`, '
 export function readFields(text: string, embedded: boolean, fixCommas: boolean): Map<string, unknown> | undefined {
   for (const candidate of embedded ? candidatesIn(text) : [trim(text)]) {
     const json = repair(candidate, fixCommas)
-    const value = tryParse(json)
+    const value = attempt(
+      () => parseExactly(json),
+      () => undefined,
+    )
     if (isRecord(value)) return new Map(keysAsWritten(json).map((key) => [key, value[key]]))
     if (value !== undefined) return new Map([[Array.isArray(value) ? 'items' : 'value', value]])
   }
   return undefined
-}
-
-function tryParse(json: string): unknown {
-  try {
-    return parseExactly(json)
-  } catch {
-    return undefined
-  }
 }
 
 function candidatesIn(text: string): string[] {

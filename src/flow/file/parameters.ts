@@ -21,7 +21,7 @@ export const ParameterSchema = v.pipe(
 export type Parameters = Record<string, v.InferOutput<typeof Declared>>
 
 /** The values for one run: those given, over the defaults. */
-export function resolveParameters(declared: Parameters, given: Properties = {}): Properties {
+export function resolveParameters(declared: Parameters, given: Properties): Properties {
   const unknown = Object.keys(given).filter((name) => !Object.hasOwn(declared, name))
   if (unknown.length > 0)
     throw new FlowValidationError(

@@ -53,10 +53,16 @@ export async function generateTable(
   let result: Table | undefined
   try {
     requireColumns(blocks, input.columns, metadata)
-    const flowHash = fingerprint(blocks.flatMap((block) => block.identity()))
     const checkpoints =
       store && checkpointDir
-        ? new Checkpoints({ store, folder: checkpointDir, flowId: metadata.id, flowHash, saveFreq, log })
+        ? new Checkpoints({
+            store,
+            folder: checkpointDir,
+            flowId: metadata.id,
+            flowHash: hashOf(blocks),
+            saveFreq,
+            log,
+          })
         : undefined
     session.journal = checkpoints
     const { saved, unfinished } = (await checkpoints?.resume(input.rows)) ?? {
@@ -89,6 +95,10 @@ export async function generateTable(
     tell()
     if (store && logDir) await log.write(store, logDir, metadata, session.metrics(), result !== undefined)
   }
+}
+
+function hashOf(blocks: readonly RowBlock[]): string {
+  return fingerprint(blocks.flatMap((block) => block.identity()))
 }
 
 function keepOutputColumns(table: Table, metadata: Metadata, input: string[], log: Logger): Table {
