@@ -38,9 +38,9 @@ export interface Action {
   error: ApiError | undefined
 }
 
-/** The state of something that the person asked for. */
-export function useAction(): Action {
-  const [state, setState] = useState<Pick<Action, 'busy' | 'error'>>({ busy: false, error: undefined })
+/** The state of something that the person asked for. An error is shown for as long as `subject` stays the same. */
+export function useAction(subject?: unknown): Action {
+  const [state, setState] = useState<Omit<Action, 'run'> & { subject?: unknown }>({ busy: false, error: undefined })
   async function run(work: () => Promise<unknown>): Promise<void> {
     setState({ busy: true, error: undefined })
     try {
@@ -51,10 +51,11 @@ export function useAction(): Action {
       setState({
         busy: false,
         error: error instanceof ApiError ? error : new ApiError(0, String(dig(error, ['message']))),
+        subject,
       })
     }
   }
-  return { ...state, run }
+  return { busy: state.busy, error: state.subject === subject ? state.error : undefined, run }
 }
 
 export function refreshAll(): Promise<unknown> {

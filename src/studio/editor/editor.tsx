@@ -2,12 +2,12 @@ import { type ReactNode, useId, useMemo, useState } from 'react'
 import useSWRImmutable from 'swr/immutable'
 import { isRecord, type Properties } from '../../core/values.ts'
 import { pathOf } from '../api/client.ts'
-import { type Action, useAction, useBodySchema, useCatalogue, useListing } from '../api/hooks.ts'
+import { useAction, useBodySchema, useCatalogue, useListing } from '../api/hooks.ts'
 import type { Kind } from '../api/types.ts'
-import { TextVariables, VARIABLE_NAMES } from '../forms/condition-editor.tsx'
-import { Issues } from '../forms/inputs.tsx'
+import { VARIABLE_NAMES } from '../forms/condition-editor.tsx'
+import { Issues, Surroundings } from '../forms/inputs.tsx'
 import { pick } from '../forms/schema.ts'
-import { SchemaForm, Surroundings } from '../forms/schema-form.tsx'
+import { SchemaForm } from '../forms/schema-form.tsx'
 import { Await, Empty } from '../ui/feedback.tsx'
 import { Switcher } from '../ui/layout.tsx'
 import { BlockForm } from './block-form.tsx'
@@ -64,17 +64,7 @@ function Editor({
   const [panel, setPanel] = useState<'Block' | 'Settings' | 'View as'>('Block')
   const [adding, setAdding] = useState<string>()
   const preview = usePreview(document, viewer)
-  const action = useAction()
-  const [sent, setSent] = useState<Properties>()
-  // A refusal is of the document that was sent, and goes with the next edit.
-  const publishing: Action = {
-    busy: action.busy,
-    error: sent === document ? action.error : undefined,
-    run(work) {
-      setSent(document)
-      return action.run(work)
-    },
-  }
+  const publishing = useAction(document)
   const settings = useBodySchema('put', `/${kind}/{name}`)
   const partials = useListing('partials').data?.map((partial) => partial.name) ?? NONE
   const rows = useMemo(() => flatten(document, catalogue), [document, catalogue])
@@ -131,16 +121,14 @@ function Editor({
               <Empty title="No block is selected">Choose one in the tree, or click it in the preview.</Empty>
             )}
             {panel === 'Block' && row && (
-              <Surroundings value={{ partials, addBlockAt: (list) => setAdding(endOf(document, list)) }}>
-                <TextVariables value={texts}>
-                  <BlockForm
-                    key={row.path}
-                    row={row}
-                    draft={draft}
-                    catalogue={catalogue}
-                    verdict={explain?.blocks.find(({ path }) => path === row.path)}
-                  />
-                </TextVariables>
+              <Surroundings value={{ partials, texts, addBlockAt: (list) => setAdding(endOf(document, list)) }}>
+                <BlockForm
+                  key={row.path}
+                  row={row}
+                  draft={draft}
+                  catalogue={catalogue}
+                  verdict={explain?.blocks.find(({ path }) => path === row.path)}
+                />
               </Surroundings>
             )}
             {panel === 'Settings' && settings && (

@@ -1,16 +1,13 @@
 import { Braces, Plus, X } from 'lucide-react'
-import { createContext, type ReactNode, use, useState } from 'react'
+import { type ReactNode, useContext, useState } from 'react'
 import { listAt } from '../../core/values.ts'
 import { cellText } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
-import { Choice, type Editing, Faults, ParsedInput, parseLoosely, useFaults } from './inputs.tsx'
+import { Choice, type Editing, Faults, ParsedInput, parseLoosely, Surroundings, useFaults } from './inputs.tsx'
 import { OPERATORS, type Rule, toCondition, toRules } from './rules.ts'
 
 /** The id of the list of variable names that inputs suggest. */
 export const VARIABLE_NAMES = 'variable-names'
-
-/** The variables that are always text, so that 10115 typed beside one is not taken for a number. */
-export const TextVariables = createContext<readonly string[]>([])
 
 /** Edits a condition as rules in words, or as JSON if it is more than a list of rules. */
 export function ConditionEditor({
@@ -93,7 +90,7 @@ function RuleFields({
     value: operand,
     onChange: (next: unknown) => onChange({ ...rule, operand: next ?? '' }),
   }
-  const isText = use(TextVariables).includes(variable.toLowerCase()) && !/^\$[gl]t/.test(operator)
+  const isText = useContext(Surroundings).texts.includes(variable.toLowerCase()) && !/^\$[gl]t/.test(operator)
   const asText = { parse: (text: string) => text || undefined, show: cellText }
   const parseItem = isText ? asText.parse : parseLoosely
   const asList = {

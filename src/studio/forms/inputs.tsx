@@ -6,6 +6,14 @@ import { cellText } from '../ui/format.ts'
 /** The faults of the document that is being edited. Each field shows those at its own path. */
 export const Issues = createContext<Issue[]>([])
 
+/** What a form inside the page editor knows and can do besides. */
+export const Surroundings = createContext<{
+  partials: string[]
+  /** The variables that are always text, so that 10115 typed beside one is not taken for a number. */
+  texts: string[]
+  addBlockAt?(path: string): void
+}>({ partials: [], texts: [] })
+
 export interface Editing<T = unknown> {
   value: T
   onChange(value: unknown): void

@@ -1,15 +1,12 @@
 import { Braces, Plus, X } from 'lucide-react'
-import { createContext, type ReactNode, useContext, useState } from 'react'
+import { type ReactNode, useContext, useState } from 'react'
 import { isRecord, listAt, type Properties } from '../../core/values.ts'
 import type { Schema } from '../api/types.ts'
 import { cellText, toWords } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { ConditionEditor } from './condition-editor.tsx'
-import { Choice, type Editing, Faults, Labelled, ParsedInput, useFaults } from './inputs.tsx'
+import { Choice, type Editing, Faults, Labelled, ParsedInput, Surroundings, useFaults } from './inputs.tsx'
 import { holdsBlocks, initialValue, narrow, withKey } from './schema.ts'
-
-/** What a form inside the page editor can do besides. */
-export const Surroundings = createContext<{ partials: string[]; addBlockAt?(path: string): void }>({ partials: [] })
 
 interface FormProps extends Editing {
   schema: Schema
