@@ -2,28 +2,56 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { build } from 'esbuild'
 
-/** What markdown-it gets in place of two of its imports. */
-const MARKDOWN_IMPORTS = {
-  // Unpacking the table of named entities is a sixth of start-up, and few texts hold one.
-  entities: `export const decodeHTMLStrict = (text) => require('entities#on-use').decodeHTMLStrict(text)`,
-  'entities#on-use': `export { decodeHTMLStrict } from 'entities/decode'`,
-  // It serves only the `linkify` option, which is off.
-  'linkify-it': 'export class LinkifyIt {}',
+const SHARED = { bundle: true, target: 'es2024', conditions: ['workerd', 'worker', 'browser'], legalComments: 'none' }
+
+/**
+ * Libraries that many isolates never call, by the path that imports them: what is taken of each, and the module that
+ * stands in for it. `library()` evaluates it on first use, without making the caller async.
+ */
+const ON_FIRST_USE = {
+  './load-re2.cjs': [`{ RE2JS } from 're2js'`, 'export const loadRe2 = () => library().RE2JS'],
+  'markdown-it': [`{ default } from 'markdown-it'`, 'export default (options) => library().default(options)'],
+  'markdown-it-cjk-friendly': [
+    `{ default } from 'markdown-it-cjk-friendly'`,
+    'export default (parser) => library().default(parser)',
+  ],
+  entities: [
+    `{ decodeHTMLStrict } from 'entities/decode'`,
+    'export const decodeHTMLStrict = (text) => library().decodeHTMLStrict(text)',
+  ],
+  // It serves only the `linkify` option of markdown-it, which is off.
+  'linkify-it': ['{}', 'export class LinkifyIt {}'],
+  croner: [`{ Cron } from 'croner'`, 'export function Cron(...given) { return new (library().Cron)(...given) }'],
 }
 
-const lighterMarkdown = {
-  name: 'lighter-markdown',
-  setup(build) {
-    build.onResolve({ filter: /^(entities(#on-use)?|linkify-it)$/ }, ({ path, resolveDir }) => ({
-      path,
-      namespace: 'markdown-import',
-      pluginData: resolveDir,
-    }))
-    build.onLoad({ filter: /./, namespace: 'markdown-import' }, ({ path, pluginData }) => ({
-      contents: MARKDOWN_IMPORTS[path],
-      resolveDir: pluginData,
-    }))
-  },
+/** @param inputs Gets the files that the libraries were made of. */
+function onFirstUse(inputs) {
+  return {
+    name: 'on-first-use',
+    setup(builder) {
+      builder.onResolve({ filter: /^[\w./-]+$/ }, ({ path, resolveDir, importer }) =>
+        Object.hasOwn(ON_FIRST_USE, path) && importer !== '<stdin>'
+          ? { path, namespace: 'stand-in', pluginData: resolveDir }
+          : undefined,
+      )
+      builder.onLoad({ filter: /./, namespace: 'stand-in' }, async ({ path, pluginData: resolveDir }) => {
+        const [taken, standIn] = ON_FIRST_USE[path]
+        const { outputFiles, metafile } = await build({
+          ...SHARED,
+          stdin: { contents: `export ${taken}`, resolveDir },
+          format: 'iife',
+          globalName: 'exported',
+          plugins: [onFirstUse(inputs)],
+          metafile: true,
+          write: false,
+        })
+        inputs.push(...Object.keys(metafile.inputs))
+        // In a declaration, since wrangler puts all else of a module into a closure, which V8 parses again to run it.
+        const evaluate = `function evaluate() { ${outputFiles[0].text}; return exported }`
+        return { contents: `${evaluate}; let loaded; const library = () => (loaded ??= evaluate()); ${standIn}` }
+      })
+    },
+  }
 }
 
 // esbuild's `keepNames` would do this for every closure, at a cost to each request.
@@ -48,27 +76,27 @@ const publicNames = {
  * not minify by default, but it keeps the short names that it is given. The entries share chunks, and so one registry.
  */
 export async function buildForWorkerd(outdir) {
+  const libraryFiles = []
   const { metafile } = await build({
+    ...SHARED,
     entryPoints: { index: 'src/index.ts', blocks: 'blocks/index.ts', worker: 'src/worker/index.ts' },
     outdir,
-    bundle: true,
     splitting: true,
     minify: true,
     sourcemap: true,
     // Escaping shifts the columns that the source map gives, but only to the end of a line.
     lineLimit: 500,
     format: 'esm',
-    target: 'es2024',
-    conditions: ['workerd', 'worker', 'browser'],
     // A project's own blocks import valibot too, and should not add a second copy.
     external: ['cloudflare:*', 'node:*', 'valibot'],
-    plugins: [lighterMarkdown, publicNames],
-    legalComments: 'none',
+    // Even `typeof process`, which lru-cache asks, makes workerd load its module for Node's process.
+    define: { process: 'undefined' },
+    plugins: [onFirstUse(libraryFiles), publicNames],
     metafile: true,
   })
   for (const file of Object.keys(metafile.outputs).filter((name) => name.endsWith('.js')))
     writeFileSync(file, toAscii(readFileSync(file, 'utf8')))
-  writeFileSync(`${outdir}/LICENSES.txt`, licencesOf(Object.keys(metafile.inputs)))
+  writeFileSync(`${outdir}/LICENSES.txt`, licencesOf([...Object.keys(metafile.inputs), ...libraryFiles]))
 }
 
 /** One character beyond ASCII makes the whole script much slower for workerd to load. esbuild leaves them in regular expressions. */

@@ -44,7 +44,8 @@ export type LimitName = keyof typeof LIMITS
 /** The sentence that names a limit in a refusal. */
 export function overLimit(name: LimitName): string {
   const { max, of } = LIMITS[name]
-  return `Over the limit of ${max.toLocaleString('en-US')} ${of}`
+  // Schemas call this while the Worker loads, and `toLocaleString` would load ICU for it.
+  return `Over the limit of ${String(max).replace(/\B(?=(\d{3})+$)/g, ',')} ${of}`
 }
 
 /** Throws a `LimitError` if `amount` is past the limit. */
