@@ -10,7 +10,7 @@ export interface PageFields {
   setCookie: string | undefined
 }
 
-let last: { fields: PageFields; headers: Headers; etag: string } | undefined
+let last: { fields: PageFields; model: Response; headers: Headers; etag: string } | undefined
 
 export function pageHeaders(fields: PageFields): Headers {
   const headers = new Headers({ 'x-content-type-options': 'nosniff' })
@@ -19,18 +19,19 @@ export function pageHeaders(fields: PageFields): Headers {
 }
 
 /**
- * Headers to pass to `new Response` at once, which copies them. workerd converts and checks every field that is set,
- * while most responses differ from the one before in their ETag alone.
+ * An empty response with these headers, to pass to `new Response` at once, which copies them. workerd converts and checks
+ * every field that is set, while most responses differ from the one before in their ETag alone.
  */
-export function reusedHeaders(fields: PageFields, etag: string): Headers {
+export function modelResponse(fields: PageFields, etag: string): Response {
   const before = last
   // A value that Headers refuses must not leave them half changed for the next response.
   last = undefined
-  const headers = before?.headers ?? pageHeaders(fields)
+  const model = before?.model ?? new Response(null, { headers: pageHeaders(fields) })
+  const { headers } = before ?? model
   if (before) update(headers, fields, before.fields)
   if (etag !== before?.etag) headers.set('etag', etag)
-  last = { fields, headers, etag }
-  return headers
+  last = { fields, model, headers, etag }
+  return model
 }
 
 function update(headers: Headers, next: PageFields, old: PageFields | undefined): void {

@@ -3,16 +3,20 @@ import { withNonce } from '../../render/document/security-policy.ts'
 import { NOT_FOUND_ROUTE } from '../../render/page/route.ts'
 import type { PageRender } from '../../render/page-render.ts'
 import { cacheControl, NO_STORE } from '../../render/plan/caching.ts'
+import type { ResponseBody } from '../../render/plan/response-body.ts'
 import { streamEvents } from '../../render/stream/event-stream.ts'
 import { streamHtml } from '../../render/stream/html-stream.ts'
 import type { OpenStream } from '../../render/stream/open-stream.ts'
 import { chooseFormat, type Format } from './format.ts'
-import { type PageFields, pageHeaders, reusedHeaders } from './page-headers.ts'
+import { modelResponse, type PageFields, pageHeaders } from './page-headers.ts'
 import { CONTENT_TYPES, isFresh } from './responses.ts'
 import type { Visit } from './visit.ts'
 
 // A compressor would hold small pieces back until the end.
 const NOT_BUFFERED = `${NO_STORE}, no-transform`
+
+// Never read. When a collection finds no object of a class alive, V8 throws away the optimised code that uses the class.
+const lastView: { render?: PageRender; body?: ResponseBody } = {}
 
 /** Renders a page in the format asked for, and gives it the headers that follow from its plan. */
 export function respond(render: PageRender, visit: Visit, hasGaps: boolean): MaybePromise<Response> {
@@ -38,10 +42,12 @@ export function respond(render: PageRender, visit: Visit, hasGaps: boolean): May
     const mayBeKept = status === 200 && !hasGaps && render.failures.size === 0 && !visit.identity?.setCookie
     const fields = fieldsOf(render, visit, format, loaded, mayBeKept ? cacheControlOf(render, visit) : NO_STORE)
     const etag = body.entityTag()
-    const headers = reusedHeaders(fields, etag)
-    if (status !== 200) return new Response(body.bytes(), { status, headers })
-    if (isFresh(visit.header('if-none-match'), etag)) return new Response(null, { status: 304, headers })
-    return new Response(body.bytes(), { headers })
+    const model = modelResponse(fields, etag)
+    lastView.render = render
+    lastView.body = body
+    if (status !== 200) return new Response(body.bytes(), { status, headers: model.headers })
+    if (isFresh(visit.header('if-none-match'), etag)) return new Response(null, { status: 304, headers: model.headers })
+    return new Response(body.bytes(), model)
   })
 }
 
