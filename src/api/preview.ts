@@ -5,6 +5,8 @@ import { IssueSchema } from './problem.ts'
 /** A page in the JSON format. */
 export const RenderedPageSchema = v.object({
   title: v.string(),
+  description: v.string(),
+  lang: v.string(),
   blocks: v.array(v.object({ type: v.string(), id: v.optional(v.string()), properties: PropertiesSchema })),
 })
 
@@ -39,6 +41,10 @@ export const ExplainedSchema = v.object({
   ...v.partial(RenderedPageSchema).entries,
   html: v.optional(v.string()),
   refusal: v.optional(v.string()),
+  /** For an overlay: the path of the origin's page that `html` is, and whether each selector that was shown matched. */
+  origin: v.optional(
+    v.object({ path: v.string(), regions: v.array(v.object({ select: v.string(), matched: v.boolean() })) }),
+  ),
   warnings: v.array(IssueSchema),
   explain: v.object({
     route: v.string(),

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from '@commander-js/extra-typings'
+import { parseOrigin } from '../render/site/settings.ts'
 
 export const siteOption = new Option('--site <dir>', 'the site folder').default('site')
 
@@ -36,4 +37,10 @@ function typed(text: string): unknown {
   } catch {
     return text
   }
+}
+
+export function originAddress(text: string): string {
+  const origin = parseOrigin(text)
+  if (!origin) throw new InvalidArgumentError('Expected an address with no path, such as http://localhost:3000.')
+  return origin
 }

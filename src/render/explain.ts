@@ -5,6 +5,7 @@ import type { Scope } from '../core/blocks/scope.ts'
 import { formatPath } from '../core/faults/errors.ts'
 import { escapeText } from '../core/html/escape.ts'
 import { toJson } from '../core/values/to-text.ts'
+import { experimentsIn } from './page/references.ts'
 import type { PageRender } from './page-render.ts'
 import { describePlan, type PlanSummary } from './plan/summary.ts'
 import type { ResolvedPage } from './resolved.ts'
@@ -118,8 +119,4 @@ function shorten(value: unknown): unknown {
   if (Array.isArray(value) && value.length > 20) return `a list of ${value.length}`
   const text = typeof value === 'string' ? value : toJson(value)
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : (value ?? null)
-}
-
-export function experimentsIn(blocks: Iterable<Block>): Explanation['experiments'] {
-  return [...blocks].flatMap((block) => factsOf(block).experiment ?? [])
 }

@@ -10,6 +10,7 @@ import { Meter } from '../core/limits/meter.ts'
 import { createLogger } from '../core/logging/log.ts'
 import { firstClause, redact, secretsIn } from '../core/logging/redact.ts'
 import { fillTemplate } from '../core/placeholders/fill.ts'
+import type { Template } from '../core/placeholders/parse.ts'
 import { toJson } from '../core/values/to-text.ts'
 import type { Context } from '../core/variables/context.ts'
 import { ContextView } from '../core/variables/context-view.ts'
@@ -17,7 +18,7 @@ import { boundValue, NOT_FOUND, valueBytes } from '../data/query/bound-value.ts'
 import { type DatasetView, failedView } from '../data/query/dataset-view.ts'
 import type { DataHost } from '../data/sources/data-source.ts'
 import type { Visitor } from './context/visitor.ts'
-import { documentLanguage } from './document/document-language.ts'
+import { documentLanguage, languageTemplate } from './document/document-language.ts'
 import { PageVariables } from './page/page-variables.ts'
 import type { Case } from './plan/cases.ts'
 import type { Plan } from './plan/plan.ts'
@@ -121,7 +122,14 @@ export class PageRender implements Render {
 
   /** The page as the JSON format gives it, from its top-level blocks. */
   resolved(built: Built[]): ResolvedPage {
-    return { title: fillTemplate(this.plan.page.title, this.scope), blocks: built.map(toResolved) }
+    const { page } = this.plan
+    const fill = (template: Template): string => fillTemplate(template, this.scope)
+    return {
+      title: fill(page.title),
+      description: fill(page.description),
+      lang: fill(languageTemplate(page)),
+      blocks: built.map(toResolved),
+    }
   }
 
   recordingSetup(): RecordingSetup {

@@ -12,6 +12,8 @@ export interface ResolvedBlock {
 
 export interface ResolvedPage {
   title: string
+  description: string
+  lang: string
   blocks: ResolvedBlock[]
 }
 

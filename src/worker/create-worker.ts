@@ -4,12 +4,17 @@ import { after } from '../core/async/maybe-async.ts'
 import { configureLogs, isLogLevel } from '../core/logging/log.ts'
 import { tick } from '../runs/tick.ts'
 import { SiteCache } from '../store/isolate/site-cache.ts'
+import { embedScript } from './embed-script.ts'
 import type { Env } from './env.ts'
 import type { WorkerOptions } from './options.ts'
-import { plainResponse } from './pages/responses.ts'
+import { hasOrigin } from './origin/origin.ts'
+import { methodNotAllowed, plainResponse } from './pages/responses.ts'
 import { serveSite } from './pages/serve-site.ts'
 import { Visit } from './pages/visit.ts'
 import { previewFrame } from './preview-frame.ts'
+
+// Any other path that starts with "_", such as /_next, may be the origin's.
+const OWN_PATH = /^\/_(health|embed\.js|preview|studio(\/.*)?)$/
 
 /** The handlers of a Worker's default export. */
 export interface Worker {
@@ -29,10 +34,15 @@ export function createWorker(options: WorkerOptions = {}): Worker {
   let logLevel: string | undefined
 
   function serve(visit: Visit): MaybePromise<Response> {
-    if (visit.path === '/_health') return Response.json({ status: 'ok' }, { headers: { 'cache-control': 'no-store' } })
-    return visit.path === '/_preview'
-      ? after(site.index(visit), ({ settings }) => previewFrame(options, settings))
-      : serveSite(visit, site)
+    const { path, env } = visit
+    const isOwn = path.startsWith('/_') && OWN_PATH.test(path)
+    // Without an origin, only a preflight needs to know whose path it is.
+    if (!visit.isRead && (isOwn || !(hasOrigin(env) || visit.method === 'OPTIONS'))) return methodNotAllowed()
+    if (!isOwn) return serveSite(visit, site)
+    if (path === '/_health') return Response.json({ status: 'ok' }, { headers: { 'cache-control': 'no-store' } })
+    if (path === '/_embed.js') return embedScript(visit)
+    if (path === '/_preview') return after(site.index(visit), ({ settings }) => previewFrame(options, settings, env))
+    return plainResponse(404, 'Not found')
   }
 
   // Loaded late, so that an isolate which only serves pages never evaluates it.
@@ -51,9 +61,7 @@ export function createWorker(options: WorkerOptions = {}): Worker {
       const visit = new Visit(request, env, context, options)
       const { path, method } = visit
       if (path === '/_api' || path.startsWith('/_api/')) return serveAdmin(request, env, context)
-      if (method === 'GET') return serve(visit)
-      if (method === 'HEAD') return after(serve(visit), (response) => new Response(null, response))
-      return plainResponse(405, 'Method not allowed', { allow: 'GET, HEAD' })
+      return method === 'HEAD' ? after(serve(visit), (response) => new Response(null, response)) : serve(visit)
     },
     scheduled: ({ scheduledTime }, env) => tick(env, scheduledTime),
   }

@@ -8,6 +8,10 @@ export interface Env extends GenerationEnv, RunEnv {
   /** A second token, which `edgeblocks dev` makes up for its sign-in link so that the real one is never printed. */
   EDGEBLOCKS_DEV_TOKEN?: string
   EDGEBLOCKS_LOG_LEVEL?: string
+  /** The site that the Worker stands in front of: its address, or `self` on a Cloudflare route. */
+  EDGEBLOCKS_ORIGIN?: string
+  /** A service binding to that site, in place of its address. */
+  ORIGIN?: unknown
   /** The server for the agent blocks of flows. */
   EDGEBLOCKS_AGENT_URL?: string
   EDGEBLOCKS_AGENT_API_KEY?: string

@@ -1,14 +1,24 @@
 import { headSources } from '../render/document/allowed-sources.ts'
 import { derivePolicy } from '../render/document/security-policy.ts'
-import { NO_SETTINGS, type Settings } from '../render/site/settings.ts'
+import type { Settings } from '../render/site/settings.ts'
+import type { Env } from './env.ts'
 import type { WorkerOptions } from './options.ts'
+import { hasOrigin } from './origin/origin.ts'
 import { CONTENT_TYPES } from './pages/responses.ts'
 
+// An overlay is drawn on the origin's page, with all of its look and none of its scripts.
+const FOR_ORIGIN = {
+  'style-src': ["'unsafe-inline'", 'https:'],
+  'font-src': ['https:', 'data:'],
+  'img-src': ['data:'],
+  'base-uri': ["'self'"],
+}
+
 /** The empty document that the studio draws a preview into. A preview obeys its policy, which is the site's. */
-export async function previewFrame({ csp }: WorkerOptions, settings: Settings = NO_SETTINGS): Promise<Response> {
+export async function previewFrame({ csp }: WorkerOptions, settings: Settings, env: Env): Promise<Response> {
   // The hashes of a draft's styles are not known yet, nor are the hosts of its videos.
   const forDraft = { 'style-src-elem': ["'unsafe-inline'"], 'media-src': ['https:'], 'frame-src': ['https:'] }
-  const policy = await derivePolicy('', csp, headSources(settings), forDraft)
+  const policy = await derivePolicy('', csp, headSources(settings), forDraft, hasOrigin(env) ? FOR_ORIGIN : undefined)
   return new Response('<!doctype html><title>Preview</title>', {
     headers: { 'content-type': CONTENT_TYPES.html, 'content-security-policy': policy, 'cache-control': 'no-store' },
   })

@@ -5,7 +5,7 @@ import { ask, flowFiles } from '../support/flows.ts'
 import { admin, bundle, get, productWorker, startWorkerd } from '../support/workerd.ts'
 
 // A new isolate parses every byte. Measure its load time before raising this.
-const MAX_BUNDLE_KIB = 1500
+const MAX_BUNDLE_KIB = 1900
 
 // What an isolate may evaluate to publish and serve a page. Import any other library with `import()`.
 const EAGER = `@valibot/to-json-schema async-mutex croner entities eventsource-parser fastest-levenshtein

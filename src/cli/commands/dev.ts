@@ -8,7 +8,7 @@ import { startProxy } from '../dev/proxy.ts'
 import { Publisher } from '../dev/publisher.ts'
 import { readSettings } from '../dev/settings.ts'
 import { startTicking } from '../dev/ticker.ts'
-import { siteOption, wholeNumber } from '../options.ts'
+import { originAddress, siteOption, wholeNumber } from '../options.ts'
 import { print, report } from '../output.ts'
 import { readSite } from '../site/read-site.ts'
 
@@ -20,7 +20,8 @@ export const dev = new Command('dev')
   .addOption(siteOption)
   .option('--port <n>', 'the port on 127.0.0.1', wholeNumber(0, 65535), 8787)
   .option('--state <dir>', 'where local KV and Durable Objects are kept', '.wrangler/state')
-  .action(async ({ site, port, state }) => {
+  .option('--origin <url>', 'a site to stand in front of, which gets every path that no page claims', originAddress)
+  .action(async ({ site, port, state, origin }) => {
     // Fails before the slow start if there is no such folder.
     await readSite(site)
     const settings = readSettings()
@@ -31,6 +32,7 @@ export const dev = new Command('dev')
     const proxy = await startProxy(port, reload)
     const worker = await startLocalWorker(state, {
       ...settings,
+      ...(origin && { EDGEBLOCKS_ORIGIN: origin }),
       EDGEBLOCKS_MODEL: model,
       EDGEBLOCKS_TOKEN: token,
       EDGEBLOCKS_DEV_TOKEN: madeUp,

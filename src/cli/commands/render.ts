@@ -8,9 +8,10 @@ import { Part } from '../../data/query/part.ts'
 import type { DataHost } from '../../data/sources/data-source.ts'
 import { UrlCache } from '../../data/sources/url/url-cache.ts'
 import { checkForVisitor } from '../../render/check/check-for-visitor.ts'
-import { standInVisitor, type UrlValues } from '../../render/context/visitor.ts'
-import { type Explanation, experimentsIn, explain } from '../../render/explain.ts'
+import { queryValues, standInVisitor, type UrlValues } from '../../render/context/visitor.ts'
+import { type Explanation, explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/parse-page.ts'
+import { experimentsIn } from '../../render/page/references.ts'
 import { Router, splitPath } from '../../render/page/route.ts'
 import { NO_ROW, startRender } from '../../render/page-render.ts'
 import { splitLanguage } from '../../render/site/language-paths.ts'
@@ -131,6 +132,9 @@ async function findPage(site: Site, wanted: string): Promise<{ entry: SiteFile; 
   const match = isWrittenForPath ? whole : (router.match(splitPath(path))[0] ?? whole)
   const entry = match && byRoute.get(match.route)
   if (!match || !entry) throw new UserError(`No page has a route that matches ${path}`)
-  const query = new Map([...searchParams.keys()].map((name) => [name.toUpperCase(), searchParams.getAll(name)]))
-  return { entry, path: isWrittenForPath ? pathname : path, url: { param: match.params, query, language } }
+  return {
+    entry,
+    path: isWrittenForPath ? pathname : path,
+    url: { param: match.params, query: queryValues(searchParams), language },
+  }
 }

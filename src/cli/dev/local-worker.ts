@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
+import type { unstable_startWorker } from 'wrangler'
 import { mapValues, textAt } from '../../core/values/values.ts'
 import { UserError } from '../output.ts'
 
@@ -15,21 +16,22 @@ export interface LocalWorker {
 }
 
 /** Starts the project's own Worker under wrangler, on any free port. */
-export async function startLocalWorker(state: string, settings: Record<string, string>): Promise<LocalWorker> {
+export function startLocalWorker(state: string, settings: Record<string, string>): Promise<LocalWorker> {
+  return startWorker({
+    config: findConfig(),
+    bindings: mapValues(settings, (value) => ({ type: 'secret_text' as const, value })),
+    dev: { persist: resolve(state), watch: true },
+  })
+}
+
+export async function startWorker(options: Parameters<typeof unstable_startWorker>[0]): Promise<LocalWorker> {
   // Local work needs no account, so nothing is sent to Cloudflare or fetched from it unless asked for.
   process.env.WRANGLER_SEND_METRICS ??= 'false'
   process.env.CLOUDFLARE_CF_FETCH_ENABLED ??= 'false'
-  const { unstable_startWorker } = await import('wrangler')
-  const worker = await unstable_startWorker({
-    config: findConfig(),
-    bindings: mapValues(settings, (value) => ({ type: 'secret_text' as const, value })),
-    dev: {
-      server: { hostname: HOST, port: 0 },
-      persist: resolve(state),
-      inspector: false,
-      logLevel: 'warn',
-      watch: true,
-    },
+  const wrangler = await import('wrangler')
+  const worker = await wrangler.unstable_startWorker({
+    ...options,
+    dev: { server: { hostname: HOST, port: 0 }, inspector: false, logLevel: 'warn', ...options.dev },
   })
   const failed = once(worker.raw, 'buildFailed').then(() =>
     Promise.reject(new UserError('The Worker could not be built')),

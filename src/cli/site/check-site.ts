@@ -1,4 +1,5 @@
 import type { Fault } from '../../core/faults/errors.ts'
+import type { Page } from '../../render/page/page.ts'
 import { routeShape } from '../../render/page/route.ts'
 import { describePlan, type PlanSummary } from '../../render/plan/summary.ts'
 import { isInPartial } from '../../site/checks/references.ts'
@@ -15,11 +16,12 @@ export interface SiteReport {
   /** The block types that its pages and partials use. */
   types: Set<string>
   pages: ({ name: string; file: string } & PlanSummary)[]
+  overlays: { file: string; page: Page }[]
 }
 
 /** Finds every fault that publishing the folder would. The blocks must be loaded first. */
 export async function checkSite(site: Site): Promise<SiteReport> {
-  const report: SiteReport = { findings: [], types: new Set(), pages: [] }
+  const report: SiteReport = { findings: [], types: new Set(), pages: [], overlays: [] }
   const faultyPartials = new Set<unknown>()
   const owners: RouteOwners = new Map()
   for (const entry of site.files) {
@@ -28,6 +30,7 @@ export async function checkSite(site: Site): Promise<SiteReport> {
     if (route && !owners.has(routeShape(route))) owners.set(routeShape(route), { name, route, label: file })
     for (const { type } of plan?.analysis.blocks ?? []) report.types.add(type)
     if (kind === 'pages' && plan) report.pages.push({ name, file, ...describePlan(plan) })
+    if (plan?.overlay) report.overlays.push({ file, page: plan.page })
     // A partial's faults are reported once, in its own file, unless they only show with this page's variables.
     const isOwn = ({ path }: Fault): boolean => !isInPartial(path) || (kind === 'partials' && path[1] === name)
     const reported = faults

@@ -33,6 +33,8 @@ export interface BlockFacts {
   model?: string
   /** The experiment that it is, with the names of its variants. */
   experiment?: { key: string; variants: string[] }
+  /** Set if it changes the origin's page, in an overlay: the selector of the element. */
+  region?: string
   /** Set if `expand` returns each of its branches for every visitor. */
   expandsAll?: boolean
   /** Set if its `children` are shown by the outlet of the partial that it includes. */

@@ -28,6 +28,9 @@ export interface Condition {
 type Test = (actual: unknown, variables: Variables) => boolean
 type Operand = (variables: Variables) => unknown
 
+/** Before an audience's name, makes the variable that says whether the visitor is in it. No placeholder can spell it. */
+export const AUDIENCE = 'AUDIENCE:'
+
 const PATH_PLACEHOLDER = /\{\{\s*path\s*\}\}/i
 const LOGIC = ['$and', '$or', '$nor', '$not']
 const COMPARISONS = new Map<string, (actual: unknown, expected: unknown, equal: Equality) => boolean>([
@@ -93,7 +96,9 @@ class Compiler {
   }
 
   #logic(operator: string, source: unknown, path: Path, onFields: boolean): Test {
-    if (!LOGIC.includes(operator)) return this.#refuse(path, unknownName('operator', operator, LOGIC))
+    if (operator === '$audience' && !onFields) return this.#audience(source, path)
+    if (!LOGIC.includes(operator))
+      return this.#refuse(path, unknownName('operator', operator, onFields ? LOGIC : [...LOGIC, '$audience']))
     if (operator === '$not') return not(this.condition(source, path, onFields))
     if (!Array.isArray(source)) return this.#refuse(path, 'Expected a list of conditions')
     const tests = source.map((item, index) => this.condition(item, [...path, index], onFields))
@@ -101,6 +106,15 @@ class Compiler {
     // As in GrowthBook, an empty $or holds.
     const some: Test = (actual, variables) => tests.length === 0 || tests.some((test) => test(actual, variables))
     return operator === '$or' ? some : not(some)
+  }
+
+  #audience(source: unknown, path: Path): Test {
+    const written = [source].flat()
+    if (written.length === 0 || !written.every((name) => typeof name === 'string' && !name.includes('{{')))
+      return this.#refuse(path, 'Expected the name of an audience, or a list of names, written out')
+    const names = written.map((name) => AUDIENCE + String(name).toUpperCase())
+    for (const name of names) this.vars.add(name)
+    return (_subject, variables) => names.some((name) => variables.get(name) === true)
   }
 
   #field(key: string, source: unknown, path: Path, onFields: boolean): Test {

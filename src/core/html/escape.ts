@@ -2,11 +2,17 @@ import { toJson } from '../values/to-text.ts'
 
 const SPECIAL = /[&<>"']/
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' }
+const CHARACTERS = Object.fromEntries(Object.entries(ENTITIES).map(([character, entity]) => [entity, character]))
 const SAFE_SCHEMES = new Set(['http', 'https', 'mailto', 'tel'])
 
 /** For the text of an element and for a quoted attribute. */
 export function escapeText(text: string): string {
   return SPECIAL.test(text) ? text.replace(/[&<>"']/g, (character) => ENTITIES[character] ?? character) : text
+}
+
+/** Undoes `escapeText`. */
+export function unescapeText(escaped: string): string {
+  return escaped.replace(/&(?:amp|lt|gt|quot|#39);/g, (entity) => CHARACTERS[entity] ?? entity)
 }
 
 /** Whether a URL is relative or has a scheme that cannot run code. */

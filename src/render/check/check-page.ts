@@ -10,6 +10,7 @@ import { compilePlan, type Plan, type PlanOptions } from '../plan/plan.ts'
 import { blockWarnings } from './block-warnings.ts'
 import { conditionWarnings } from './condition-warnings.ts'
 import { localeWarnings } from './locale-warnings.ts'
+import { nestedRegionFaults, overlayWarnings } from './overlay-checks.ts'
 import { modelCallFaults, promptWarnings } from './prompts.ts'
 import { scanWarnings } from './scan-warnings.ts'
 
@@ -35,7 +36,7 @@ export async function checkPage(document: unknown, options: PageOptions & PlanOp
     const failures = plan.faults.filter((failure) => !faults.some(({ path }) => isWithin(failure.path, path)))
     return {
       plan,
-      faults: [...faults, ...failures, ...modelCallFaults(page)],
+      faults: [...faults, ...failures, ...modelCallFaults(page), ...nestedRegionFaults(page)],
       warnings: [
         ...warnings,
         ...(isUnread(DEFINING_KEYS)
@@ -44,6 +45,7 @@ export async function checkPage(document: unknown, options: PageOptions & PlanOp
         ...(isUnread([...DEFINING_KEYS, ...LANGUAGE_KEYS]) ? [] : promptWarnings(page)),
         ...(isUnread([...DEFINING_KEYS, ...LANGUAGE_KEYS]) ? [] : blockWarnings(plan.analysis.blocks, options.csp)),
         ...localeWarnings(page, withBlocks(document)),
+        ...overlayWarnings(page, withBlocks(document)),
       ],
     }
   } catch (error) {
@@ -56,7 +58,10 @@ export async function checkPartial(name: string, document: unknown, others: Part
   const source = withBlocks(document)
   const { format, description, blocks } = source
   const partials: PartialSource = (wanted) => (wanted === name ? blocks : others(wanted))
-  const { plan, faults } = await checkPage(isBare(document) ? document : { format, description, blocks }, { partials })
+  const { plan, faults } = await checkPage(isBare(document) ? document : { format, description, blocks }, {
+    partials,
+    isPartial: true,
+  })
   const strays = unknownKeys(source, ['$schema', 'format', 'description', 'blocks'], [])
   // Its variables are for the including page to define, so it gets no warning of undefined ones.
   return { plan, faults: [...strays, ...faults], warnings: [] }

@@ -1,14 +1,18 @@
 import * as v from 'valibot'
+import { DAY, SECOND } from '../../core/async/time.ts'
 import type { Fault, Path } from '../../core/faults/errors.ts'
 import { toFaults } from '../../core/faults/validate.ts'
+import { fingerprint } from '../../core/text/fingerprint.ts'
 import { spelledNumber } from '../../core/text/spelling.ts'
 import { isRecord } from '../../core/values/values.ts'
-import { parseSource, type Source } from './sources.ts'
+import { memorySource, parseSource, type Source } from './sources.ts'
 
 const BOOLEANS = new Map<string, boolean>([
   ...['true', '1', 'yes', 'on'].map((word): [string, boolean] => [word, true]),
   ...['false', '0', 'no', 'off'].map((word): [string, boolean] => [word, false]),
 ])
+
+export const LONGEST_MEMORY = (400 * DAY) / SECOND
 
 export const ContextRuleSchema = v.strictObject({
   from: v.union([v.string(), v.pipe(v.array(v.string()), v.nonEmpty())], 'Expected a source or a list of sources'),
@@ -16,10 +20,23 @@ export const ContextRuleSchema = v.strictObject({
   oneOf: v.optional(v.pipe(v.array(v.union([v.string(), v.number(), v.boolean()])), v.nonEmpty())),
   default: v.optional(v.unknown()),
   required: v.optional(v.boolean()),
+  remember: v.optional(
+    v.pipe(
+      v.number('Expected a number of seconds'),
+      v.safeInteger(),
+      v.minValue(1),
+      v.maxValue(LONGEST_MEMORY, `Browsers keep a cookie for 400 days at most, which is ${LONGEST_MEMORY} seconds`),
+      v.description('For how many seconds the last value is kept in the visitor’s browser.'),
+    ),
+  ),
 })
 
 /** An entry of a page's `context`: where a variable comes from, and what it may be. */
-export type ContextRule = Omit<v.InferOutput<typeof ContextRuleSchema>, 'from'> & { sources: Source[] }
+export type ContextRule = Omit<v.InferOutput<typeof ContextRuleSchema>, 'from'> & {
+  sources: Source[]
+  /** With `remember`: its key in the visitor's memory, and the source that reads it there. */
+  memory?: { key: string; source: Source }
+}
 
 export function parseContextRule(
   source: unknown,
@@ -47,11 +64,19 @@ export function parseContextRule(
   if (rule.type && fallback !== undefined && (Array.isArray(fallback) ? 'list' : typeof fallback) !== type) {
     refuse('default', `The default must be a ${type}`)
   }
-  return { ...rule, sources }
+  if (!rule.remember) return { ...rule, sources }
+  if (sources.some(({ claims }) => claims)) {
+    refuse('remember', 'A "jwt:" claim cannot be remembered, since the visitor could then forge it')
+    return { ...rule, sources }
+  }
+  // With the sources in the key, an entry of another page cannot fill this one by sharing its name.
+  const key = `${String(path.at(-1)).toLowerCase()}.${fingerprint(sources.map(({ label }) => label)).slice(0, 4)}`
+  return { ...rule, sources, memory: { key, source: memorySource(key) } }
 }
 
 /** A request's value as the rule's type; `undefined` if it is not of that type, or not among the options. */
 export function applyRule({ type, oneOf }: ContextRule, raw: unknown): unknown {
+  if (raw === undefined) return undefined
   if (type === 'list') {
     const items = [raw].flat().flatMap((item) => (typeof item === 'string' ? item.split(',') : [item]))
     const list = items.map((item) => (typeof item === 'string' ? item.trim() : item)).filter((item) => item !== '')

@@ -1,3 +1,5 @@
+import { MINUTE } from '../../core/async/time.ts'
+import { unknownName } from '../../core/faults/suggest.ts'
 import { readablePath } from '../../core/text/spelling.ts'
 import { own } from '../../core/values/values.ts'
 import { detectDevice } from './device.ts'
@@ -16,6 +18,8 @@ export interface Source {
   values: 'free' | 'listed' | 'few'
   /** Set if it gives the claims of a token, which have types of their own and must be verified first. */
   claims?: true
+  /** Set if it needs the time of the browser's first view to be kept. */
+  needsFirstView?: true
   /** The route's param that it is, in upper case. */
   param?: string
 }
@@ -29,6 +33,19 @@ const TOKEN = /^[\w!#$%&'+.^`|~-]+$/
 const PERSONAL_HEADER = /^((proxy-)?authorization|cookie|forwarded|cf-.*|x-forwarded-.*|x-real-ip|true-client-ip)$/
 // Caches are keyed by the URL anyway.
 const IN_URL = { vary: [], private: false }
+
+const RETURNS_AFTER = 30 * MINUTE
+
+const OF_VISIT: Record<string, Omit<Source, 'label'>> = {
+  returning: {
+    vary: ['Cookie'],
+    private: true,
+    values: 'few',
+    needsFirstView: true,
+    read: (visitor) => visitor.time - (visitor.memory()?.firstView ?? visitor.time) >= RETURNS_AFTER,
+  },
+  referrer: { vary: ['Referer'], private: false, values: 'free', read: (visitor) => visitor.referrer() },
+}
 
 /** What `from` may name, by the word before the colon. */
 const SOURCE_KINDS: Record<string, SourceKind> = {
@@ -54,6 +71,10 @@ const SOURCE_KINDS: Record<string, SourceKind> = {
     values: 'free',
     claims: true,
   }),
+  visit(name) {
+    const source = Object.hasOwn(OF_VISIT, name) ? OF_VISIT[name] : undefined
+    return source ? { ...source, label: `visit:${name}` } : unknownName('fact of a visit', name, Object.keys(OF_VISIT))
+  },
 }
 
 /** The variables that every page has, by upper-case name. A new one would hide a query name that some site uses. */
@@ -111,6 +132,12 @@ export function paramSource(name: string): Source {
     param,
     read: (visitor) => visitor.param(param),
   }
+}
+
+/** The value that an entry with `remember` last had. */
+export function memorySource(key: string): Source {
+  const read = (visitor: Visitor): unknown => visitor.memory()?.values.get(key)?.text
+  return { label: 'memory', vary: ['Cookie'], private: true, values: 'free', read }
 }
 
 /** Of a repeated name the first value counts, unless a list is wanted. */

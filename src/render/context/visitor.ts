@@ -22,6 +22,16 @@ export interface Visitor {
   location(name: string): unknown
   /** The visitor's stable id. Asking for it may set a cookie. */
   id(): string | undefined
+  /** What their browser has kept of earlier views; nothing without their consent. */
+  memory(): Memory | undefined
+  /** The host that sent them, unless it is this site. */
+  referrer(): string | undefined
+}
+
+/** Its times are milliseconds since 1970. */
+export interface Memory {
+  firstView: number | undefined
+  values: ReadonlyMap<string, { text: string; expires: number }>
 }
 
 /** A request that a page cannot be rendered for, through the request's own fault. */
@@ -34,6 +44,10 @@ export interface UrlValues {
   language?: string
   param?: ReadonlyMap<string, string>
   query?: ReadonlyMap<string, string[]>
+}
+
+export function queryValues(query: URLSearchParams): UrlValues['query'] {
+  return new Map([...query.keys()].map((name) => [name.toUpperCase(), query.getAll(name)]))
 }
 
 /** A visitor who sends nothing, for previews: `vars` stand in for any source. */
@@ -51,5 +65,7 @@ export function standInVisitor(vars: Record<string, unknown> = {}, path = '/', u
     cookie: nothing,
     location: nothing,
     id: nothing,
+    memory: nothing,
+    referrer: nothing,
   }
 }

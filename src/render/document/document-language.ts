@@ -1,3 +1,5 @@
+import type { Template } from '../../core/placeholders/parse.ts'
+import { parseTemplate } from '../../core/placeholders/parse.ts'
 import { toText } from '../../core/values/to-text.ts'
 import type { Variables } from '../../core/variables/variables.ts'
 import type { Page } from '../page/page.ts'
@@ -17,4 +19,11 @@ export function isRightToLeft(language: string): boolean {
     // A tag that Intl finds malformed has no known script.
     return false
   }
+}
+
+const LANGUAGE: Template = parseTemplate('{{ language }}')
+
+/** The language that a page states, to be filled in for a visitor. */
+export function languageTemplate({ languages }: Pick<Page, 'languages'>): Template {
+  return languages.length > 1 ? LANGUAGE : [languages[0] ?? 'en']
 }

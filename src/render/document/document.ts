@@ -3,7 +3,7 @@ import { escapeText } from '../../core/html/escape.ts'
 import { html } from '../../core/html/html.ts'
 import { Html } from '../../core/html/markup.ts'
 import { fillTemplate } from '../../core/placeholders/fill.ts'
-import { parseTemplate, type Template, templateVars } from '../../core/placeholders/parse.ts'
+import { type Template, templateVars } from '../../core/placeholders/parse.ts'
 import type { Page } from '../page/page.ts'
 import type { Ahead, Compiler } from '../plan/compiler.ts'
 import { cutIntoPieces, fillMarkers, personalMarkup } from '../plan/compiling.ts'
@@ -12,8 +12,8 @@ import { personalFill } from '../plan/recording.ts'
 import type { Fill, Sequence } from '../plan/sequence.ts'
 import { type Piece, toSequence } from '../plan/sequence.ts'
 import type { Stage } from '../plan/stage.ts'
-import { documentLanguage, isRightToLeft } from './document-language.ts'
-import { STYLESHEET } from './stylesheet.ts'
+import { documentLanguage, isRightToLeft, languageTemplate } from './document-language.ts'
+import { blockRules, STYLESHEET } from './stylesheet.ts'
 import { themeCss } from './theme.ts'
 
 /** What a shell puts into the document. It must depend on these alone. */
@@ -36,7 +36,6 @@ export interface DocumentOptions {
   css?: string
 }
 
-const LANGUAGE: Template = parseTemplate('{{ language }}')
 // Escaping for a URL or a script changes this text in another way than escaping for an element, as most code would.
 const PROBE = ` javascript:"'<&>\\/ é? `.repeat(16)
 
@@ -50,10 +49,9 @@ export function compileDocument(
   { shell = defaultShell, css = '' }: DocumentOptions,
 ): { pieces: Piece[]; shell: string } {
   const markers = compiler.markers<Sequence>()
-  const blockRules = new Set([...analysis.blocks].map(({ parts }) => parts.definition.css ?? ''))
   // `css` has the last word, also over the stylesheets in the head.
   const lateCss = page.site.head?.stylesheets?.length ? css : ''
-  const rules = STYLESHEET + [...blockRules].join('') + themeCss(page.site.theme) + (lateCss ? '' : css)
+  const rules = STYLESHEET + blockRules(analysis.blocks) + themeCss(page.site.theme) + (lateCss ? '' : css)
   const styles = new Html(`<style>${rules}</style>`)
   const headPieces = page.head.map(({ vars, read }): Piece => {
     if (analysis.areConstant(vars)) return read(constants)
@@ -68,7 +66,7 @@ export function compileDocument(
     const text = (template: Template): string =>
       analysis.areConstant(templateVars(template)) ? fillTemplate(template, constants) : varying(template)
     const written = shell({
-      lang: text(page.languages.length > 1 ? LANGUAGE : [page.languages[0] ?? 'en']),
+      lang: text(languageTemplate(page)),
       title: text(page.title.length > 0 ? page.title : [page.route]),
       description: page.description.length > 0 ? text(page.description) : undefined,
       styles,
@@ -115,7 +113,7 @@ function withHead(markup: string, head: string, body: string): string {
 }
 
 /** The `dir` of the document, or a marker for it. A page with no right-to-left language needs none. */
-function directionOf(page: Page, markers: Markers<Sequence>): string | undefined {
+export function directionOf(page: Page, markers: Markers<Sequence>): string | undefined {
   const rightToLeft = page.languages.filter(isRightToLeft)
   if (rightToLeft.length === 0) return undefined
   if (page.languages.length === 1) return 'rtl'

@@ -59,10 +59,32 @@ export function withNonce(written: string, nonce: string): string {
 function allowInline(policy: Policy, tag: string, source: string): void {
   for (const name of [`${tag}-src`, `${tag}-src-elem`]) {
     const sources = policy.get(name)
-    const allowsAll =
-      sources?.includes("'unsafe-inline'") && !sources.some((one) => /^'(sha\d|nonce-|strict-dynamic)/.test(one))
-    if (sources && !allowsAll) policy.set(name, [...sources, source])
+    if (sources && !allowsAllInline(sources)) policy.set(name, [...sources, source])
   }
+}
+
+function allowsAllInline(sources: string[]): boolean {
+  const has = (pattern: RegExp): boolean => sources.some((one) => pattern.test(one))
+  return has(/^'unsafe-inline'$/i) && !has(/^'(sha\d|nonce-|strict-dynamic)/i)
+}
+
+/** Someone else's policies, as a header holds them, with these sources allowed and nothing else changed. */
+export function widenPolicies(written: string, allowed: Record<string, string[]>): string {
+  const widen = (one: string): string => {
+    const directives = one.split(';').flatMap((directive) => (directive.trim() ? [directive.trim().split(/\s+/)] : []))
+    for (const [name, more] of Object.entries(allowed)) {
+      const order = [name, ...(FALLBACKS[name] ?? []), ...(name.includes('-src') ? ['default-src'] : [])]
+      const inForce = order.flatMap((wanted) => directives.filter(([first]) => first?.toLowerCase() === wanted))[0]
+      if (!inForce || (name.endsWith('-elem') && allowsAllInline(inForce))) continue
+      const [owner = '', ...sources] = inForce
+      const widened = new Set([...sources.filter((source) => source.toLowerCase() !== "'none'"), ...more])
+      // Other directives fall back on `default-src` too, and must not be widened with it.
+      if (owner.toLowerCase() === 'default-src') directives.push([name.replace('-elem', ''), ...widened])
+      else inForce.splice(1, sources.length, ...widened)
+    }
+    return directives.map((directive) => directive.join(' ')).join('; ')
+  }
+  return written.split(',').map(widen).join(', ')
 }
 
 function writePolicy(policy: Policy): string {
@@ -75,7 +97,8 @@ function writePolicy(policy: Policy): string {
   return [...policy].map(write).join('; ')
 }
 
-async function hashSource(content: string): Promise<string> {
+/** The source that allows an inline element with this content. */
+export async function hashSource(content: string): Promise<string> {
   // The HTML parser turns CRLF into LF before the browser hashes the element.
   const hash = await sha256(content.replace(/\r\n?/g, '\n'))
   return `'sha256-${btoa(String.fromCharCode(...hash))}'`

@@ -1,3 +1,5 @@
+import type { Block } from '../../core/blocks/block.ts'
+
 // Black or white, whichever contrasts more with a colour: 0.179 is the luminance at which both do equally.
 const CONTRASTING = 'clamp(0,(.179 - .2126*r - .7152*g - .0722*b)*9999,1)'
 
@@ -46,3 +48,8 @@ border-radius:var(--eb-radius)}.eb-card:has(h3 a:hover){border-color:var(--eb-ac
 .eb-card h3 a{color:inherit;text-decoration:none}.eb-card h3 a::after{content:"";position:absolute;inset:0}
 .eb-card :not(h3)>a,.eb-card>a{position:relative}
 `.replaceAll('\n', '')
+
+/** The rules that the types of these blocks add. */
+export function blockRules(blocks: Iterable<Block>): string {
+  return [...new Set([...blocks].map(({ parts }) => parts.definition.css ?? ''))].join('')
+}

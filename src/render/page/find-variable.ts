@@ -1,6 +1,9 @@
+import type { Condition } from '../../core/conditions/condition.ts'
+import { AUDIENCE } from '../../core/conditions/condition.ts'
 import { byteLength, LIMITS, overLimit } from '../../core/limits/limits.ts'
 import { PAGE_LANGUAGE } from '../../core/placeholders/filters.ts'
 import { toInstant } from '../../core/text/instant.ts'
+import { spelledBoolean } from '../../core/text/spelling.ts'
 import { toText } from '../../core/values/to-text.ts'
 import { applyRule, type ContextRule } from '../context/context-rule.ts'
 import { findOffered, negotiateLanguage } from '../context/language.ts'
@@ -18,9 +21,11 @@ export const RAW_PARAM = 'PARAM:'
 /** A name that a page reads, tied to the one place that defines it. */
 export interface PageVariable {
   name: string
-  origin: 'data' | 'context' | 'vars' | 'param' | 'builtin' | 'query'
+  origin: 'data' | 'context' | 'vars' | 'param' | 'builtin' | 'query' | 'audience'
   /** All of the request that it can depend on. */
   sources: Source[]
+  /** For an audience: the variables that decide it, and the instants at which it changes by itself. */
+  audience?: { reads: PageVariable[]; clock: Condition['clock'] }
   /** Whether it is the same for everyone, for as long as the page is. */
   constant: boolean
   /** @throws BadRequestError if a required value is missing, or a value is too long. */
@@ -30,6 +35,7 @@ export interface PageVariable {
 /** Looks a name up in the page's sections, in their order of precedence. */
 export function findVariable(page: PageScope, name: string): PageVariable {
   if (name === PAGE_LANGUAGE) return pageLanguage(page)
+  if (name.startsWith(AUDIENCE)) return audience(page, name)
   if (name.startsWith(RAW_PARAM)) return requested(name, 'param', paramSource(name.slice(RAW_PARAM.length)))
   const variable = findDefinition(page, name)
   const isSupplied = variable.origin === 'param' || variable.origin === 'context'
@@ -51,7 +57,8 @@ function findDefinition(page: PageScope, name: string): PageVariable {
   const rule = page.context.get(name)
   if (rule) {
     const read = (visitor: Visitor): unknown => readDeclared(name, rule, visitor)
-    return { name, origin: 'context', sources: rule.sources, constant: false, read }
+    const sources = rule.memory ? [...rule.sources, rule.memory.source] : rule.sources
+    return { name, origin: 'context', sources, constant: false, read }
   }
   if (page.vars.has(name)) return fixed(name, 'vars', page.vars.get(name))
   if (routeParams(page.route).includes(name)) return requested(name, 'param', paramSource(name))
@@ -59,6 +66,26 @@ function findDefinition(page: PageScope, name: string): PageVariable {
   if (builtIn && name === 'LANGUAGE') return language(page.languages, page.site.languagePaths ? PATH_LANGUAGE : builtIn)
   if (builtIn) return name === 'NOW' ? now(builtIn) : requested(name, 'builtin', builtIn)
   return name.startsWith('_') ? fixed(name, 'query', undefined) : requested(name, 'query', querySource(name))
+}
+
+/** An audience reads the site's variables, whatever the page calls by their names, so it has the same members everywhere. */
+function audience(page: PageScope, name: string): PageVariable {
+  const { vars, context, audiences } = page.siteVariables
+  const condition = audiences.get(name.slice(AUDIENCE.length))
+  if (!condition) return fixed(name, 'audience', false)
+  const languages = page.site.languages ?? []
+  const site = { ...page, route: '/', data: new Map(), vars, context, languages, limitsLanguage: languages.length > 0 }
+  const reads = [...condition.vars].map((read) => findVariable(site, read))
+  return {
+    name,
+    origin: 'audience',
+    sources: reads.flatMap(({ sources }) => sources),
+    audience: { reads, clock: condition.clock },
+    constant: false,
+    read: (visitor) =>
+      spelledBoolean(visitor.standIns?.get(name)) ??
+      condition.test({ get: (wanted) => reads.find((variable) => variable.name === wanted)?.read(visitor) }),
+  }
 }
 
 function fixed(name: string, origin: PageVariable['origin'], value: unknown): PageVariable {
@@ -113,7 +140,7 @@ function now(source: Source): PageVariable {
 function readDeclared(name: string, rule: ContextRule, visitor: Visitor): unknown {
   let raw = visitor.standIns?.get(name)
   for (const source of rule.sources) raw ??= readSource(source, visitor, rule.type === 'list')
-  const value = raw === undefined ? undefined : applyRule(rule, raw)
+  const value = applyRule(rule, raw) ?? (rule.memory && applyRule(rule, rule.memory.source.read(visitor, false)))
   if (value !== undefined || !rule.required) return value ?? rule.default
   const expected = rule.oneOf ? `one of ${rule.oneOf.join(', ')}` : `a ${rule.type ?? 'string'}`
   const problem = raw === undefined ? 'is required' : `must be ${expected}`

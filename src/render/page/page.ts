@@ -3,11 +3,14 @@ import type { Template } from '../../core/placeholders/parse.ts'
 import type { Binding } from '../../data/query/binding.ts'
 import type { ContextRule } from '../context/context-rule.ts'
 import type { Settings } from '../site/settings.ts'
+import type { SiteVariables } from '../site/site-variables.ts'
 import type { HeadPart } from './head-value.ts'
 
 /** A page, parsed. Its variables are keyed by upper-case name. */
 export interface Page {
   route: string
+  /** What its blocks become: a whole document, markup for another page to hold, or changes to the origin's page. */
+  output: 'document' | 'fragment' | 'overlay'
   title: Template
   description: Template
   head: HeadPart[]
@@ -23,6 +26,8 @@ export interface Page {
   blocks: Block[]
   /** The site's settings, with the page's own `theme` and `head` over them. */
   site: Settings
+  /** What the settings define, also where the page defines a name otherwise. */
+  siteVariables: SiteVariables
   /** What its links within the site start with, such as `/de`. */
   linkPrefix: string
   /** Its own blocks, without the layout. The JSON format gives these. */

@@ -1,6 +1,9 @@
 import * as v from 'valibot'
+import { allBlocks, ownVars } from '../../core/blocks/block.ts'
 import { isBlockConfig, type PartialSource, TreeParser } from '../../core/blocks/tree-parser.ts'
+import { AUDIENCE } from '../../core/conditions/condition.ts'
 import { type Fault, MOST_FAULTS } from '../../core/faults/errors.ts'
+import { unknownName } from '../../core/faults/suggest.ts'
 import { toFaults, unknownKeys } from '../../core/faults/validate.ts'
 import { LIMITS, overLimit } from '../../core/limits/limits.ts'
 import { deepFreeze, isRecord, type Properties } from '../../core/values/values.ts'
@@ -10,6 +13,7 @@ import { languagePrefix } from '../site/language-paths.ts'
 import { HeadSchema, ThemeSchema } from '../site/look.ts'
 import type { Settings } from '../site/settings.ts'
 import { NO_SETTINGS } from '../site/settings.ts'
+import { parseSiteVariables } from '../site/site-variables.ts'
 import { type Locale, translate } from '../site/translations.ts'
 import { languageLinks } from './address.ts'
 import { parseHead } from './head.ts'
@@ -25,6 +29,9 @@ export const PageSchema = v.object({
   $schema: v.optional(v.string()),
   format: v.optional(v.literal(PAGE_FORMAT, `This version reads pages of format ${PAGE_FORMAT}`)),
   route: v.optional(v.string()),
+  overlay: v.optional(
+    v.pipe(v.boolean(), v.description('Changes the page that your existing site has at this route.')),
+  ),
   title: v.optional(v.string()),
   description: v.optional(v.string()),
   ...HeadKeysSchema.entries,
@@ -59,6 +66,8 @@ export interface PageOptions {
   name?: string
   partials?: PartialSource
   settings?: Settings
+  /** Set for a partial on its own, whose audiences are checked with the pages that include it. */
+  isPartial?: boolean
   /** Without one, the page is in its first language. */
   locale?: Locale
   /** Told of each text that could be translated. */
@@ -100,11 +109,13 @@ export function parsePage(document: unknown, options: PageOptions = {}): ParsedP
   }
   const header = {
     route,
+    output: fields.overlay ? ('overlay' as const) : ('document' as const),
     title: parseText(fields.title && inLanguage(fields.title), ['title'], faults),
     description: parseText(fields.description && inLanguage(fields.description), ['description'], faults),
     languages,
     limitsLanguage: fields.languages !== undefined || (!fields.lang && settings.languages !== undefined),
     site: { ...settings, theme: { ...settings.theme, ...fields.theme }, head: { ...settings.head, ...fields.head } },
+    siteVariables: parseSiteVariables(settings),
     linkPrefix: languagePrefix(settings, locale?.language ?? languages[0]),
     maxAge: fields.cache?.maxAge ?? 0,
     data: parseNamed(fields.data, 'data', faults, (binding, path) => parseBinding(binding, path, faults)),
@@ -114,12 +125,12 @@ export function parsePage(document: unknown, options: PageOptions = {}): ParsedP
     ),
   }
   faults.push(...orderFaults(header.data, Object.keys(fields.data ?? {})))
-  inheritVariables(header, settings)
-  const head = parseHead(header, fields, faults)
+  inheritVariables(header)
+  const head = fields.overlay ? [] : parseHead(header, fields, faults)
   const servable = faults.length === 0
   const parser = new TreeParser(partials, locale || onText ? inLanguage : undefined, () => languageLinks(header))
   const own = isBare(document) ? parser.blocks(document, []) : parser.blocks(fields.blocks, ['blocks'])
-  const layoutName = fields.layout ?? settings.layout
+  const layoutName = fields.overlay ? undefined : (fields.layout ?? settings.layout)
   const framed = layoutName ? parser.layout(layoutName, own, ['layout']) : undefined
   const blocks = framed?.blocks ?? own
   const layout =
@@ -129,24 +140,35 @@ export function parsePage(document: unknown, options: PageOptions = {}): ParsedP
     faults.push({ path: ['blocks'], message: overLimit('renderedBlocks') })
   }
   const page = { ...header, head, blocks, content: own, layout, partials: [...parser.partials.keys()] }
+  if (!options.isPartial) faults.push(...unknownAudiences(page))
   return { page, faults, warnings: parser.warnings, servable }
 }
 
 /** Adds the site's `context` and `vars`, but for the names that the page defines in any way. */
-function inheritVariables(page: Pick<Page, 'route' | 'data' | 'vars' | 'context'>, { vars, context }: Settings): void {
+function inheritVariables(page: Pick<Page, 'route' | 'data' | 'vars' | 'context' | 'siteVariables'>): void {
   const defined = new Set([
     ...page.data.keys(),
     ...page.vars.keys(),
     ...page.context.keys(),
     ...routeParams(page.route),
   ])
-  // Their faults were reported when the settings were published.
-  for (const [name, value] of parseNamed(vars, 'vars', [], deepFreeze))
-    if (!defined.has(name)) page.vars.set(name, value)
-  for (const [name, rule] of parseNamed(context, 'context', [], (one) =>
-    parseContextRule(deepFreeze(one), undefined, [], []),
-  ))
-    if (!defined.has(name)) page.context.set(name, rule)
+  const { vars, context } = page.siteVariables
+  for (const [name, value] of vars) if (!defined.has(name)) page.vars.set(name, value)
+  for (const [name, rule] of context) if (!defined.has(name)) page.context.set(name, rule)
+}
+
+function unknownAudiences({ blocks, site, siteVariables }: Page): Fault[] {
+  const isUnknown = (name: string): boolean =>
+    name.startsWith(AUDIENCE) && !siteVariables.audiences.has(name.slice(AUDIENCE.length))
+  if (!blocks.some(({ vars }) => [...vars].some(isUnknown))) return []
+  return [...allBlocks(blocks)].flatMap(({ parts }) =>
+    [...(parts.when?.vars ?? []), ...parts.expressions.flatMap((expression) => [...ownVars(expression)])]
+      .filter(isUnknown)
+      .map((name) => ({
+        path: parts.path,
+        message: unknownName('audience', name.slice(AUDIENCE.length).toLowerCase(), Object.keys(site.audiences ?? {})),
+      })),
+  )
 }
 
 function orderFaults(data: Page['data'], written: string[]): Fault[] {

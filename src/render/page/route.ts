@@ -52,6 +52,12 @@ export function routeParams(route: string): string[] {
   )
 }
 
+/** A path that a route matches, if one can be had without making up a value. */
+export function examplePath(route: string): string | undefined {
+  const segments = splitPath(route).filter((segment) => !isRest(segment))
+  return segments.some(isParam) ? undefined : `/${segments.map(encodeURIComponent).join('/')}`
+}
+
 /** Equal for routes that match the same paths, such as `/shop/:sku` and `/shop/:id`. */
 export function routeShape(route: string): string {
   return route.replace(/\/:[^/*]+/g, '/:')

@@ -2,6 +2,8 @@ import { allBlocks, type Block, printedVars } from '../../core/blocks/block.ts'
 import type { Condition } from '../../core/conditions/condition.ts'
 import { templateVars } from '../../core/placeholders/parse.ts'
 import type { Binding } from '../../data/query/binding.ts'
+import type { Remembered } from '../context/remembered.ts'
+import { rememberedIn } from '../context/remembered.ts'
 import { findVariable, type PageVariable } from '../page/find-variable.ts'
 import type { Page } from '../page/page.ts'
 import { PAGE_QUERY, pageQuery } from '../page/page-query.ts'
@@ -20,6 +22,8 @@ export interface Analysis {
   readsClaims: boolean
   /** The instants at which the page changes by itself; `'always'` if it shows the time. */
   clock: Condition['clock']
+  /** What a view of it puts into the visitor's memory; absent if nothing. */
+  remembered: Remembered | undefined
   /** Whether these names have the same values for everyone, at every place in the tree. */
   areConstant(names: Iterable<string>): boolean
 }
@@ -56,8 +60,12 @@ export function analyse(page: Page): Analysis {
     for (const name of parts.binds) constant.delete(name)
     streams ||= Boolean(parts.definition.stream)
   }
-  const reachable = opaque ? [...page.context.values()] : variables
+  const reachable = opaque ? [...page.context.values(), ...variables] : variables
   const readsClock = variables.some(({ name, origin }) => name === 'NOW' && origin === 'builtin')
+  const clocks = [
+    ...(readsClock ? clocksOf([...blocks], [...inHead, ...bindings.flatMap(([, { vars }]) => [...vars])]) : []),
+    ...variables.map(({ audience }) => audience?.clock ?? []),
+  ]
   return {
     blocks,
     variables,
@@ -66,11 +74,8 @@ export function analyse(page: Page): Analysis {
     readsClaims: reachable.some(({ sources }) => sources.some(({ claims }) => claims)),
     streams,
     // Streamed content changes when it likes.
-    clock: streams
-      ? 'always'
-      : readsClock
-        ? clockOf([...blocks], [...inHead, ...bindings.flatMap(([, { vars }]) => [...vars])])
-        : [],
+    clock: streams ? 'always' : mergeClocks(clocks),
+    remembered: rememberedIn([...page.siteVariables.context.values(), ...page.context.values()]),
     areConstant(wanted) {
       for (const name of wanted) if (!constant.has(name)) return false
       return true
@@ -78,7 +83,7 @@ export function analyse(page: Page): Analysis {
   }
 }
 
-function clockOf(blocks: Block[], elsewhere: string[]): Condition['clock'] {
+function clocksOf(blocks: Block[], elsewhere: string[]): Condition['clock'][] {
   const printed = blocks.flatMap(({ parts }) => [
     ...(parts.definition.declared ?? []),
     ...parts.expressions.flatMap(printedVars),
@@ -87,6 +92,10 @@ function clockOf(blocks: Block[], elsewhere: string[]): Condition['clock'] {
     parts.when?.clock ?? [],
     ...parts.expressions.map((expression) => (expression.kind === 'condition' ? expression.condition.clock : [])),
   ])
-  if ([...elsewhere, ...printed].includes('NOW') || clocks.includes('always')) return 'always'
+  return [...elsewhere, ...printed].includes('NOW') ? ['always'] : clocks
+}
+
+function mergeClocks(clocks: Condition['clock'][]): Condition['clock'] {
+  if (clocks.includes('always')) return 'always'
   return clocks.flatMap((clock) => (clock === 'always' ? [] : clock)).sort((a, b) => a - b)
 }

@@ -1,4 +1,5 @@
 import type { Condition } from '../../core/conditions/condition.ts'
+import type { Page } from '../page/page.ts'
 import type { Analysis } from './analysis.ts'
 
 /** Who may keep a page's responses, derived from what the page reads. */
@@ -13,10 +14,13 @@ export interface CachePolicy {
 
 export const NO_STORE = 'private, no-store'
 
-export function deriveCachePolicy({ variables, bindings, opaque, clock }: Analysis, maxAge: number): CachePolicy {
+export function deriveCachePolicy(
+  { variables, bindings, opaque, clock }: Analysis,
+  { maxAge, output }: Page,
+): CachePolicy {
   const sources = variables.flatMap((variable) => variable.sources)
-  // Accept always counts: one URL serves HTML and JSON.
-  const headers = ['Accept', ...sources.flatMap((source) => source.vary)]
+  // One URL serves HTML and JSON, except at an overlay's route, where Accept is the origin's business.
+  const headers = [...(output === 'overlay' ? [] : ['Accept']), ...sources.flatMap((source) => source.vary)]
   const vary = [...new Map(headers.map((header) => [header.toLowerCase(), header])).values()].join(', ')
   const sharing = opaque ? 'none' : sources.some((source) => source.private) ? 'private' : 'public'
   const policy: CachePolicy = {

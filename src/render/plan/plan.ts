@@ -9,7 +9,12 @@ import { ContextView } from '../../core/variables/context-view.ts'
 import { standInVisitor, type Visitor } from '../context/visitor.ts'
 import { blockSources, headSources } from '../document/allowed-sources.ts'
 import { compileDocument, type DocumentOptions } from '../document/document.ts'
+import { languageTemplate } from '../document/document-language.ts'
+import { compileFragment } from '../document/fragment.ts'
+import { scopedStyles } from '../document/scoped-styles.ts'
 import { derivePolicy } from '../document/security-policy.ts'
+import type { OverlayPlan } from '../overlay/overlay-plan.ts'
+import { planOverlay } from '../overlay/overlay-plan.ts'
 import type { Page } from '../page/page.ts'
 import { PageVariables } from '../page/page-variables.ts'
 import type { Extra } from '../render-host.ts'
@@ -49,6 +54,7 @@ export interface Plan {
   extra: Extra
   caching: CachePolicy
   securityPolicy: string
+  overlay: OverlayPlan | undefined
 }
 
 export interface PlanOptions extends DocumentOptions {
@@ -82,14 +88,14 @@ export async function compilePlan(page: Page, options: PlanOptions = {}): Promis
   const stage = new Stage(cases.personal)
   const prefixHtml = linkPrefixer(page.site, page.linkPrefix, false)
   const compiler = new Compiler(known, withLinks(HTML_OUTPUT, prefixHtml))
-  const { pieces, shell } = compileDocument(
-    page,
-    known,
-    compiler,
-    stage,
-    framed(page, (blocks) => compiler.pieces(blocks, stage)),
-    options,
-  )
+  const styles = page.output === 'document' ? '' : scopedStyles(page, analysis.blocks, options.css)
+  const compileHtml = (at: Stage, compile: (blocks: Block[]) => Piece[]): { pieces: Piece[]; shell: string } => {
+    const body = framed(page, compile)
+    if (page.output === 'document') return compileDocument(page, known, compiler, at, body, options)
+    const pieces = page.output === 'fragment' ? compileFragment(page, compiler, at, body, styles) : body
+    return { pieces, shell: `<style>${styles}</style>` }
+  }
+  const { pieces, shell } = compileHtml(stage, (blocks) => compiler.pieces(blocks, stage))
   const json = lazy(() =>
     withSharedChunks(
       compileJson(
@@ -101,14 +107,7 @@ export async function compilePlan(page: Page, options: PlanOptions = {}): Promis
     ),
   )
   const plain = (): Piece[] =>
-    compileDocument(
-      page,
-      known,
-      compiler,
-      Stage.DIRECT,
-      framed(page, (blocks) => blocks.map((block) => evaluated(block, prefixHtml))),
-      options,
-    ).pieces
+    compileHtml(Stage.DIRECT, (blocks) => blocks.map((block) => evaluated(block, prefixHtml))).pieces
   return {
     page,
     analysis,
@@ -120,7 +119,8 @@ export async function compilePlan(page: Page, options: PlanOptions = {}): Promis
     outputs: options.traced ? undefined : { html: withSharedChunks(pieces, false), json },
     plainDocument: lazy(() => toSequence(plain())),
     extra: options.extra ?? {},
-    caching: deriveCachePolicy(analysis, page.maxAge),
+    caching: deriveCachePolicy(analysis, page),
+    overlay: page.output === 'overlay' ? await planOverlay(page, analysis, styles) : undefined,
     securityPolicy: await derivePolicy(
       shell,
       options.csp,
@@ -147,8 +147,10 @@ function withLinks(output: Output, prefixLinks: (text: string) => string): Outpu
   return { ...output, block: (built) => prefixLinks(output.block(built)) }
 }
 
-function compileJson({ title, content }: Page, compiler: Compiler, stage: Stage): Piece[] {
-  return ['{"title":"', ...compiler.text(title, stage), '","blocks":[', ...compiler.pieces(content, stage), ']}']
+function compileJson(page: Page, compiler: Compiler, stage: Stage): Piece[] {
+  const texts = { title: page.title, description: page.description, lang: languageTemplate(page) }
+  const members = Object.entries(texts).flatMap(([key, text]) => [`"${key}":"`, ...compiler.text(text, stage), '",'])
+  return ['{', ...members, '"blocks":[', ...compiler.pieces(page.content, stage), ']}']
 }
 
 /** Encodes the long constant texts once, for all cases. */

@@ -2,10 +2,10 @@ import * as v from 'valibot'
 import type { Fault } from '../../core/faults/errors.ts'
 import { toFaults, unknownKeys } from '../../core/faults/validate.ts'
 import { isRecord, omit } from '../../core/values/values.ts'
-import { parseContextRule } from '../context/context-rule.ts'
-import { LanguageSchema, MappingSchema, NameSchema, parseNamed } from '../page/sections.ts'
+import { LanguageSchema, MappingSchema, NameSchema } from '../page/sections.ts'
 import { HeadSchema, ThemeSchema } from './look.ts'
 import { RedirectSchema, redirectFaults } from './redirects.ts'
+import { parseSiteVariables } from './site-variables.ts'
 
 export const SETTINGS_FORMAT = 1
 
@@ -21,6 +21,12 @@ const SiteUrlSchema = v.pipe(
   v.check((url) => URL.canParse(url), 'Not a valid address'),
   v.transform((url) => new URL(url).origin),
 )
+
+/** The origin of an address that has no path; `undefined` for any other text. */
+export function parseOrigin(address: string): string | undefined {
+  const parsed = v.safeParse(SiteUrlSchema, address)
+  return parsed.success ? parsed.output : undefined
+}
 
 export const SettingsSchema = v.object({
   $schema: v.optional(v.string()),
@@ -42,7 +48,12 @@ export const SettingsSchema = v.object({
   head: v.optional(HeadSchema),
   vars: described(MappingSchema, 'Constants for every page.'),
   context: described(MappingSchema, 'Variables from the request, for every page.'),
+  audiences: described(MappingSchema, 'Groups of visitors, each a condition, for any page to name.'),
   redirects: v.optional(v.array(RedirectSchema)),
+  cors: described(
+    v.array(SiteUrlSchema),
+    'Other sites whose pages may fetch fragments, JSON and events from this one.',
+  ),
 })
 
 /** What holds for the whole site. A page's own key wins. */
@@ -63,8 +74,7 @@ export function parseSettings(document: unknown): { settings: Settings; faults: 
       faults.map(({ path }) => String(path[0])),
     ),
   )
-  parseNamed(settings.vars, 'vars', faults, (value) => value)
-  parseNamed(settings.context, 'context', faults, (rule, path) => parseContextRule(rule, undefined, path, faults))
+  parseSiteVariables(settings, faults)
   for (const key of ['languagePaths', 'translations'] as const) {
     if (settings[key] && source.languages === undefined) faults.push({ path: [key], message: 'Needs "languages"' })
   }

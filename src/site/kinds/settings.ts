@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { field } from '../../core/blocks/field.ts'
 import type { Fault } from '../../core/faults/errors.ts'
 import { describeMissing } from '../../flow/errors.ts'
 import { checkPage } from '../../render/check/check-page.ts'
@@ -14,6 +15,7 @@ export const settings = {
     ...SettingsSchema.entries,
     vars: v.optional(v.record(v.string(), v.unknown())),
     context: v.optional(v.record(v.string(), ContextRuleSchema)),
+    audiences: v.optional(v.record(v.string(), field.condition())),
   }),
   content: 'json',
   folder: '',

@@ -12,6 +12,7 @@ import type { PlanOptions } from '../../render/plan/plan.ts'
 import { KEYS, nameInKey } from '../keys.ts'
 import { REVISIONS_FORMAT, type Revisions, RevisionsSchema } from '../revisions.ts'
 import { type Access, KeyCache, type Parsed } from './key-cache.ts'
+import { OriginPages } from './origin-pages.ts'
 import { type Candidate, literalCandidate } from './page-keys.ts'
 import { PartialCache } from './partial-cache.ts'
 import type { SiteIndex } from './site-index.ts'
@@ -36,6 +37,7 @@ export class SiteCache {
   readonly reader = new SiteReader()
   readonly texts = new TextCache()
   readonly data = new DataCache(this.reader)
+  readonly originPages = new OriginPages()
   readonly #routes = new KeyCache(this.reader, parseSiteIndex)
   readonly #revisions = new KeyCache(this.reader, parseRevisions)
   readonly #partials = new PartialCache(this.reader)

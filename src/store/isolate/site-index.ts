@@ -1,8 +1,11 @@
 import * as v from 'valibot'
 import { describeFault, messageOf } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
+import type { Remembered } from '../../render/context/remembered.ts'
+import { rememberedIn } from '../../render/context/remembered.ts'
 import { Redirects } from '../../render/site/redirects.ts'
 import { NO_SETTINGS, parseSettings, type Settings } from '../../render/site/settings.ts'
+import { parseSiteVariables } from '../../render/site/site-variables.ts'
 import { ROUTES_FORMAT } from '../keys.ts'
 import { FileList } from './file-list.ts'
 import type { Parsed } from './key-cache.ts'
@@ -16,6 +19,8 @@ export interface SiteIndex {
   /** 0 for a site with no settings. */
   settingsRevision: number
   redirects: Redirects
+  /** What a view of any page remembers, also of one that is the origin's. */
+  remembered?: Remembered
 }
 
 export const EMPTY_INDEX: SiteIndex = {
@@ -46,6 +51,7 @@ export function parseSiteIndex(text: string): Parsed<SiteIndex> {
       settings,
       settingsRevision: stored.settings?.revision ?? 0,
       redirects: new Redirects(settings),
+      remembered: rememberedIn([...parseSiteVariables(settings).context.values()]),
     }
     return { value, bytes: 4 * text.length + 600 * (stored.routes.length + (settings.redirects?.length ?? 0)) }
   } catch (error) {

@@ -9,6 +9,7 @@ import { compilePlan, type Plan, type PlanOptions } from '../../render/plan/plan
 import type { Locale } from '../../render/site/translations.ts'
 import { directUses } from '../../site/checks/references.ts'
 import type { Revisions } from '../revisions.ts'
+import { FragmentPlans } from './fragment-plans.ts'
 import type { Parsed } from './key-cache.ts'
 import { LocalisedPlans } from './localised-plans.ts'
 import type { SiteIndex } from './site-index.ts'
@@ -24,6 +25,7 @@ export interface StoredPage {
   revisions: Revisions | undefined
   settingsRevision: number
   localised: LocalisedPlans
+  fragments: FragmentPlans
   /** While its newer partials cannot be read: when to try again. */
   retryAt?: number
 }
@@ -90,13 +92,15 @@ export async function openStoredPage(
     return compilePlan((isWhole ? localised : parseIn({ ...locale, translations: new Map() })).page, options)
   }
   const localised = new LocalisedPlans(compileIn, bytes + 12_000)
+  const fragments = new FragmentPlans(options, bytes + 12_000)
   const includesItself = (): boolean => Boolean(plan && directUses(plan.page).some(({ kind }) => kind === 'partials'))
   return {
-    value: { plan, hasGaps: Boolean(parsed?.faults.length), flows, revisions, settingsRevision, localised },
+    value: { plan, hasGaps: Boolean(parsed?.faults.length), flows, revisions, settingsRevision, localised, fragments },
     bytes: bytes + 12_000,
     release() {
       plan?.cases.release()
       localised.release()
+      fragments.release()
     },
     // Nothing announces a change to the partials of a page that was written straight into KV.
     volatile: fetched.size > 0 && !copies && (!settings.layout || includesItself()),

@@ -61,8 +61,11 @@ export class Dependents {
   async findBreakage(proposal: Proposal, users: Reference[]): Promise<Fault[]> {
     if (users.length === 0) return []
     const view = this.#view()
-    const { after, hasGrown, readsVariables, changedNames } = impactOf(proposal, view)
-    const allPartials = (this.#textOfPartials() + proposal.body).toUpperCase()
+    const { after, hasGrown, readsVariables, changedNames, removedAudiences } = impactOf(proposal, view)
+    const livePartials = this.#textOfPartials().toUpperCase()
+    const allPartials = livePartials + proposal.body.toUpperCase()
+    const compilesAll =
+      livePartials.includes('$AUDIENCE') && removedAudiences.some((name) => livePartials.includes(name))
     const compiled = new Set<string>()
     const faults: Fault[] = []
 
@@ -76,12 +79,14 @@ export class Dependents {
         own(document, 'layout'),
         readsVariables && constantsOf(document, allPartials),
       ])
-      const compiles = !compiled.has(constants) || changedNames.some((name) => text.toUpperCase().includes(name))
+      const compiles =
+        compilesAll || !compiled.has(constants) || changedNames.some((name) => text.toUpperCase().includes(name))
       compiled.add(constants)
       // Beyond that, a page can only break by passing a limit. A character takes three bytes at most.
       if (!compiles && !hasGrown && 3 * (text.length + allPartials.length) < LIMITS.linkedBytes.max) continue
       const faultsWith = async ({ partials, settings }: Surroundings): Promise<string[]> => {
-        const options = { partials, settings: user.kind === 'pages' ? settings : NO_SETTINGS, extra: view.extra }
+        const isPartial = user.kind !== 'pages'
+        const options = { partials, settings: isPartial ? NO_SETTINGS : settings, isPartial, extra: view.extra }
         const found = compiles ? (await checkPageAndSize(document, options)).faults : limitFaults(document, options)
         return found.map(describeFault)
       }

@@ -20,6 +20,8 @@ export interface Impact {
   readsVariables: boolean
   /** The site's variables that it changes, in upper case. A page that mentions one is compiled. */
   changedNames: string[]
+  /** Those among them that are audiences, which any partial may name. */
+  removedAudiences: string[]
 }
 
 export function impactOf(
@@ -47,6 +49,7 @@ function ofPartial(name: string, document: unknown, before: Surroundings): Impac
     hasGrown: outletsMoved || sizesOf(next).some((size, index) => size > (oldSizes[index] ?? 0)),
     readsVariables: next.blocks.some(({ vars }) => vars.size > 0),
     changedNames: [],
+    removedAudiences: [],
   }
 }
 
@@ -57,12 +60,17 @@ function ofSettings(settings: Settings, before: Surroundings): Impact {
     return Object.keys({ ...old, ...next }).filter((name) => differs(own(old, name), own(next, name)))
   })
   if (differs(before.settings.languages, settings.languages)) changedNames.push('language')
+  const audiencesOf = ({ audiences = {} }: Settings): string[] =>
+    Object.keys(audiences).map((name) => name.toUpperCase())
+  const removedAudiences = audiencesOf(before.settings).filter((name) => !audiencesOf(settings).includes(name))
+  changedNames.push(...removedAudiences)
   const hasGrown = settings.layout !== undefined && settings.layout !== before.settings.layout
   return {
     after: { ...before, settings },
     hasGrown,
     readsVariables: hasGrown || changedNames.length > 0,
     changedNames: changedNames.map((name) => name.toUpperCase()),
+    removedAudiences,
   }
 }
 

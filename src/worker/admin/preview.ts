@@ -1,12 +1,14 @@
 import * as v from 'valibot'
 import { type Explained, ExplainedSchema, RenderedPageSchema } from '../../api/preview.ts'
-import { isRecord, type Properties } from '../../core/values/values.ts'
+import { isRecord, type Properties, textAt } from '../../core/values/values.ts'
 import { SiteTexts } from '../../generation/site-texts.ts'
 import { checkForVisitor } from '../../render/check/check-for-visitor.ts'
 import { partialsFrom } from '../../render/check/check-page.ts'
-import { BadRequestError, standInVisitor } from '../../render/context/visitor.ts'
+import type { Visitor } from '../../render/context/visitor.ts'
+import { BadRequestError, queryValues, standInVisitor } from '../../render/context/visitor.ts'
 import { explain } from '../../render/explain.ts'
 import { parsePage } from '../../render/page/parse-page.ts'
+import { examplePath, Router, splitPath } from '../../render/page/route.ts'
 import { NO_ROW, type PageRender, startRender } from '../../render/page-render.ts'
 import { describePlan } from '../../render/plan/summary.ts'
 import type { Settings } from '../../render/site/settings.ts'
@@ -20,6 +22,7 @@ import { chooseFormat } from '../pages/format.ts'
 import { CONTENT_TYPES } from '../pages/responses.ts'
 import { readValid } from './body.ts'
 import { defineOperation, type Operation } from './operation.ts'
+import { previewOnOrigin } from './preview-on-origin.ts'
 import { Problem, toIssues } from './problem.ts'
 
 const PreviewSchema = v.strictObject({
@@ -29,6 +32,8 @@ const PreviewSchema = v.strictObject({
   variants: v.optional(v.record(v.string(), v.string())),
   /** Settings to use instead of the live ones. */
   settings: v.optional(v.unknown()),
+  /** For an overlay: the path of the origin's page to show it on. Without it, that of its route. */
+  path: v.optional(v.pipe(v.string(), v.startsWith('/', 'A path starts with "/"'))),
   explain: v.optional(v.boolean()),
   /** Calls the models, and waits for them. Without it, their blocks show their fallbacks. */
   generate: v.optional(v.boolean()),
@@ -47,10 +52,11 @@ export function previewOperation(site: SiteCache, options: WorkerOptions): Opera
         settings: draftSettings,
         vars,
         variants,
+        path,
         explain: traced,
         generate,
       } = await readValid(c.req.raw, PreviewSchema)
-      const visitor = standInVisitor(vars)
+      const visitor = visitorAt(path, page, vars)
       const access = {
         env: c.env,
         request: c.req.raw,
@@ -81,27 +87,45 @@ export function previewOperation(site: SiteCache, options: WorkerOptions): Opera
         if (render) return render
         throw new Problem(404, NO_ROW)
       }
+      const onOrigin = async (markup: string): Promise<Pick<Explained, 'html' | 'origin'>> => {
+        if (!plan.overlay) return { html: markup }
+        const at = path ?? examplePath(plan.page.route)
+        if (!at)
+          throw new Problem(409, `Give a "path" that matches ${plan.page.route}, to see the overlay on that page`)
+        return previewOnOrigin(markup, plan.overlay, at, c)
+      }
       if (traced) {
         // Even a visitor who would be turned away has an explanation, which tells an editor what to supply.
-        const explained = await start().then(
-          (render) => explain(render, visitor.time),
-          (error: unknown) => {
+        const explained = await start()
+          .then((render) => explain(render, visitor.time))
+          .then(async (found) => ({ ...found, ...(await onOrigin(found.html)) }))
+          .catch((error: unknown) => {
             if (!(error instanceof Problem || error instanceof BadRequestError)) throw error
             return {
               refusal: error.message,
               explain: { ...describePlan(plan, visitor.time), experiments: [], blocks: [] },
             }
-          },
-        )
+          })
         return { status: 200, body: { ...explained, warnings: toIssues(warnings) } satisfies Explained }
       }
       const render = await start()
       const format = chooseFormat(c.req.header('accept') ?? null, c.req.query('_format'))
       const headers = { 'content-security-policy': plan.securityPolicy }
       if (format !== 'html') return { status: 200, body: await render.tree(), headers }
-      return c.body(await render.html(), 200, { ...headers, 'content-type': CONTENT_TYPES.html })
+      return c.body((await onOrigin(await render.html())).html ?? '', 200, {
+        ...headers,
+        'content-type': CONTENT_TYPES.html,
+      })
     },
   })
+}
+
+/** A stand-in who asks for a path, and so has its params and its query. */
+function visitorAt(path: string | undefined, page: unknown, vars: Properties | undefined): Visitor {
+  if (!path) return standInVisitor(vars)
+  const { pathname, searchParams } = new URL(`https://preview.invalid${path}`)
+  const [match] = new Router([textAt(page, 'route') ?? '/']).match(splitPath(pathname))
+  return standInVisitor(vars, pathname, { param: match?.params, query: queryValues(searchParams) })
 }
 
 /** The stored partials that a page includes, fetched a level at a time. */

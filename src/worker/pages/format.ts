@@ -1,6 +1,6 @@
 import { parseAccept } from 'hono/utils/accept'
 
-export type Format = 'html' | 'json' | 'events'
+export type Format = 'html' | 'json' | 'events' | 'fragment'
 
 const FORMATS: [type: string, format: Format][] = [
   ['text/html', 'html'],
@@ -10,10 +10,16 @@ const FORMATS: [type: string, format: Format][] = [
 
 let lastBrowserAccept: string | undefined
 
+/** The format that `?_format=` names, if it names one. */
+export function namedFormat(name: string | undefined): Format | undefined {
+  if (name === undefined || name === 'fragment') return name
+  return FORMATS.find(([, format]) => format === name)?.[1]
+}
+
 /** `?_format=` wins; then the client's preference, with HTML for a tie. */
 export function chooseFormat(accept: string | null, override: string | undefined): Format {
-  const named = override && FORMATS.find(([, format]) => format === override)
-  if (named) return named[1]
+  const named = namedFormat(override)
+  if (named) return named
   // Browsers never ask for anything else, and need no parsing.
   if (!accept || accept === lastBrowserAccept) return 'html'
   if (!/json|event-stream/i.test(accept)) {

@@ -1,15 +1,15 @@
-import { serialize } from 'hono/utils/cookie'
 import { DAY, SECOND } from '../../core/async/time.ts'
 import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
 import { isCrawler } from './crawler.ts'
 
 export const VISITOR_COOKIE = 'edgeblocks_visitor'
+export const VISITOR_SECONDS = (365 * DAY) / SECOND
 
 export interface Identity {
   id: string | undefined
-  /** Set if the id is new. */
-  setCookie?: string
+  /** Set if it was made for this request, so that the browser has yet to get it. */
+  isNew?: boolean
 }
 
 /** The visitor's id: the site's own, the one in their cookie, or a new one. A crawler has none. */
@@ -22,12 +22,5 @@ export function identify(
   if (isCrawler(request.headers.get('user-agent'))) return { id: undefined }
   if (hooks?.id) return { id: hooks.id(request, env) }
   if (hooks?.consent && !hooks.consent(request, env)) return { id: undefined }
-  if (cookie && /^[\w.-]{1,100}$/.test(cookie)) return { id: cookie }
-  const id = crypto.randomUUID()
-  const secure = request.url.startsWith('https:')
-  const maxAge = (365 * DAY) / SECOND
-  return {
-    id,
-    setCookie: serialize(VISITOR_COOKIE, id, { path: '/', httpOnly: true, sameSite: 'Lax', secure, maxAge }),
-  }
+  return cookie && /^[\w.-]{1,100}$/.test(cookie) ? { id: cookie } : { id: crypto.randomUUID(), isNew: true }
 }

@@ -7,7 +7,7 @@ export interface PageFields {
   policy: string
   loadTime: number
   renderTime: number
-  setCookie: string | undefined
+  cookies: string[] | undefined
 }
 
 let last: { fields: PageFields; model: Response; headers: Headers; etag: string } | undefined
@@ -35,12 +35,12 @@ export function modelResponse(fields: PageFields, etag: string): Response {
 }
 
 function update(headers: Headers, next: PageFields, old: PageFields | undefined): void {
-  if (old?.setCookie) headers.delete('set-cookie')
+  if (old?.cookies) headers.delete('set-cookie')
   if (next.type !== old?.type) headers.set('content-type', next.type)
   if (next.cacheControl !== old?.cacheControl) headers.set('cache-control', next.cacheControl)
   if (next.vary !== old?.vary) headers.set('vary', next.vary)
   if (next.policy !== old?.policy) headers.set('content-security-policy', next.policy)
   if (next.loadTime !== old?.loadTime || next.renderTime !== old.renderTime)
     headers.set('server-timing', `load;dur=${next.loadTime}, render;dur=${next.renderTime}`)
-  if (next.setCookie) headers.set('set-cookie', next.setCookie)
+  if (next.cookies) for (const cookie of next.cookies) headers.append('set-cookie', cookie)
 }

@@ -7,21 +7,20 @@ import type { ResponseBody } from '../../render/plan/response-body.ts'
 import { streamEvents } from '../../render/stream/event-stream.ts'
 import { streamHtml } from '../../render/stream/html-stream.ts'
 import type { OpenStream } from '../../render/stream/open-stream.ts'
-import { chooseFormat, type Format } from './format.ts'
+import type { Format } from './format.ts'
 import { modelResponse, type PageFields, pageHeaders } from './page-headers.ts'
 import { CONTENT_TYPES, isFresh } from './responses.ts'
 import type { Visit } from './visit.ts'
 
 // A compressor would hold small pieces back until the end.
-const NOT_BUFFERED = `${NO_STORE}, no-transform`
+export const NOT_BUFFERED = `${NO_STORE}, no-transform`
 
 // Never read. When a collection finds no object of a class alive, V8 throws away the optimised code that uses the class.
 const lastView: { render?: PageRender; body?: ResponseBody } = {}
 
 /** Renders a page in the format asked for, and gives it the headers that follow from its plan. */
-export function respond(render: PageRender, visit: Visit, hasGaps: boolean): MaybePromise<Response> {
+export function respond(render: PageRender, visit: Visit, format: Format): MaybePromise<Response> {
   const loaded = Date.now()
-  const format = chooseFormat(visit.header('accept'), visit.query('_FORMAT')?.[0])
   // For HEAD, slow blocks are put off and never started.
   render.defers =
     visit.method === 'HEAD' || format === 'events' || (format === 'html' && visit.query('_STREAM')?.[0] !== '0')
@@ -31,7 +30,7 @@ export function respond(render: PageRender, visit: Visit, hasGaps: boolean): May
       return streamed(render, visit, fields, () => streamEvents(page, render, visit.request.signal))
     })
   }
-  return after(render.body(format), (body) => {
+  return after(render.body(format === 'json' ? 'json' : 'html'), (body) => {
     if (render.slots.length > 0) {
       const nonce = crypto.randomUUID()
       const fields = fieldsOf(render, visit, format, loaded, NOT_BUFFERED)
@@ -39,8 +38,7 @@ export function respond(render: PageRender, visit: Visit, hasGaps: boolean): May
       return streamed(render, visit, fields, () => streamHtml(body.text(), render, nonce, visit.request.signal))
     }
     const status = statusOf(render)
-    const mayBeKept = status === 200 && !hasGaps && render.failures.size === 0 && !visit.identity?.setCookie
-    const fields = fieldsOf(render, visit, format, loaded, mayBeKept ? cacheControlOf(render, visit) : NO_STORE)
+    const fields = fieldsOf(render, visit, format, loaded, status === 200 ? cacheControlOf(render, visit) : NO_STORE)
     const etag = body.entityTag()
     const model = modelResponse(fields, etag)
     lastView.render = render
@@ -73,11 +71,14 @@ function fieldsOf(
     policy: plan.securityPolicy,
     loadTime: loaded - visit.time,
     renderTime: Date.now() - loaded,
-    setCookie: visit.identity?.setCookie,
+    cookies: visit.newCookies,
   }
 }
 
-function cacheControlOf({ plan: { caching } }: PageRender, { identity, options, time }: Visit): string {
+/** The `Cache-Control` of a finished render. */
+export function cacheControlOf({ plan: { caching }, failures, dataFailures }: PageRender, visit: Visit): string {
+  const { identity, options, time, forbidsCaching } = visit
+  if (forbidsCaching || failures.size > 0 || dataFailures.size > 0) return NO_STORE
   // Vary cannot name what a site's own hook reads.
   return cacheControl(identity && options.visitor?.id ? { ...caching, maxAge: 0, control: undefined } : caching, time)
 }

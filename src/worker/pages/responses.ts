@@ -1,6 +1,8 @@
 import { NO_STORE } from '../../render/plan/caching.ts'
 
-export const CONTENT_TYPES = { html: 'text/html; charset=utf-8', json: 'application/json', events: 'text/event-stream' }
+const HTML = 'text/html; charset=utf-8'
+
+export const CONTENT_TYPES = { html: HTML, fragment: HTML, json: 'application/json', events: 'text/event-stream' }
 
 /** An answer that is no page. Plain text, so that nothing in it can be taken for markup. */
 export function plainResponse(status: number, message: string, headers: Record<string, string> = {}): Response {
@@ -18,4 +20,8 @@ export function plainResponse(status: number, message: string, headers: Record<s
 /** The weak comparison of RFC 9110 §13.1.2. */
 export function isFresh(ifNoneMatch: string | null, weakTag: string): boolean {
   return ifNoneMatch !== null && (ifNoneMatch.trim() === '*' || ifNoneMatch.includes(weakTag.slice('W/'.length)))
+}
+
+export function methodNotAllowed(allow = 'GET, HEAD'): Response {
+  return plainResponse(405, 'Method not allowed', { allow })
 }

@@ -1,40 +1,47 @@
 import type { MaybePromise } from '../../core/async/maybe-async.ts'
 import { after } from '../../core/async/maybe-async.ts'
-import { SiteTexts } from '../../generation/site-texts.ts'
-import { startRender } from '../../render/page-render.ts'
-import { otherLanguage } from '../../render/site/localise.ts'
+import { createLogger } from '../../core/logging/log.ts'
+import { NOT_FOUND_ROUTE } from '../../render/page/route.ts'
 import type { FoundPage, SiteCache } from '../../store/isolate/site-cache.ts'
+import { hasOrigin } from '../origin/origin.ts'
+import { mayBePage, overlayOrOrigin } from '../origin/overlay-or-origin.ts'
+import { preflight, withCors } from './cors.ts'
 import { exposureReporter } from './exposures.ts'
+import { chooseFormat, namedFormat } from './format.ts'
 import { respond } from './respond.ts'
-import { plainResponse } from './responses.ts'
+import { methodNotAllowed, plainResponse } from './responses.ts'
+import { startPage } from './start-page.ts'
 import type { Visit } from './visit.ts'
 
-/** Renders a page for a request. `notFound` answers if the page needs a row that does not exist. */
+const log = createLogger('page')
+
+/** Answers a request that a page has claimed. `notFound` answers if it turns out that there is no such page. */
 export function servePage(
   { page, params }: FoundPage,
   visit: Visit,
   site: SiteCache,
   notFound: () => MaybePromise<Response>,
 ): MaybePromise<Response> {
-  const { plan, hasGaps, flows, localised } = page
-  if (!plan) return plainResponse(500, 'This page cannot be shown')
-  const { analysis } = plan
+  const { plan } = page
+  if (!plan) return hasOrigin(visit.env) ? notFound() : plainResponse(500, 'This page cannot be shown')
   visit.params = params
-  return after(analysis.readsClaims ? visit.verifyToken() : undefined, () => {
-    const texts = analysis.streams ? new SiteTexts(site.texts, visit) : undefined
-    const extra = {
-      env: visit.env,
-      request: visit.request,
-      expose: exposureReporter(visit, plan.page.route),
-      texts,
-      flows,
-    }
-    const language = otherLanguage(plan, visit)
-    const data = analysis.bindings.length > 0 || language ? site.data.host(visit) : undefined
-    const inLanguage = language && data ? localised.find(language, plan.page.site.translations, data, visit.time) : plan
-    return after(
-      after(inLanguage, (chosen) => startRender(chosen, visit, { data, extra })),
-      (render) => (render ? respond(render, visit, hasGaps || render.dataFailures.size > 0) : notFound()),
-    )
-  })
+  const named = visit.query('_FORMAT')?.[0]
+  if (plan.overlay && (namedFormat(named) ?? 'html') === 'html') {
+    if (!hasOrigin(visit.env))
+      log.error('An overlay needs EDGEBLOCKS_ORIGIN, or a binding ORIGIN', { route: plan.page.route })
+    else if (mayBePage(visit)) return overlayOrOrigin(page, visit, site)
+    return plan.page.route === NOT_FOUND_ROUTE ? plainResponse(404, 'Not found') : notFound()
+  }
+  const { cors } = plan.page.site
+  if (!visit.isRead) return preflight(visit, cors) ?? methodNotAllowed()
+
+  const format = chooseFormat(visit.header('accept'), named)
+  const fragment = format === 'fragment' ? { id: visit.query('_BLOCK')?.[0] || undefined } : undefined
+  const missing = fragment?.id
+    ? () => plainResponse(404, 'This page has no such block that can be shown alone')
+    : notFound
+  const answer = after(startPage(page, visit, site, exposureReporter(visit, plan.page.route), fragment), (render) =>
+    render ? respond(render, visit, format) : missing(),
+  )
+  return cors && format !== 'html' ? after(answer, (response) => withCors(response, visit, cors)) : answer
 }

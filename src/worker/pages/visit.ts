@@ -1,10 +1,12 @@
+import { serialize } from 'hono/utils/cookie'
 import { own, type Properties } from '../../core/values/values.ts'
-import type { Visitor } from '../../render/context/visitor.ts'
+import type { Memory, Visitor } from '../../render/context/visitor.ts'
 import type { Access } from '../../store/isolate/key-cache.ts'
 import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
 import { parseCookies } from './cookies.ts'
-import { type Identity, identify, VISITOR_COOKIE } from './identity.ts'
+import { type Identity, identify, VISITOR_COOKIE, VISITOR_SECONDS } from './identity.ts'
+import { MEMORY_COOKIE, parseMemory } from './memory-cookie.ts'
 import { findInQuery } from './query.ts'
 
 /** One request for a page. It touches only the parts of the request that the page asks for. */
@@ -19,13 +21,20 @@ export class Visit implements Visitor, Access {
   /** The query string, without its `?`. */
   readonly search: string
   readonly method: string
+  /** Whether the method is GET or HEAD. */
+  readonly isRead: boolean
   params: ReadonlyMap<string, string> | undefined
   /** Known once the page has read `visitor`. */
   identity: Identity | undefined
   claims: Properties | undefined
+  /** The `Set-Cookie` fields for the response. */
+  newCookies: string[] | undefined
+  /** Set if no cache may keep the response, whatever the page reads. */
+  forbidsCaching = false
   readonly #context: Pick<ExecutionContext, 'waitUntil'>
   #headers: Headers | undefined
   #cookies: Map<string, string> | undefined
+  #memory: Memory | undefined
 
   constructor(request: Request, env: Env, context: Pick<ExecutionContext, 'waitUntil'>, options: WorkerOptions) {
     const { url } = request
@@ -33,6 +42,7 @@ export class Visit implements Visitor, Access {
     const end = url.indexOf('?', start)
     this.request = request
     this.method = request.method
+    this.isRead = this.method === 'GET' || this.method === 'HEAD'
     this.env = env
     this.options = options
     this.path = url.slice(start, end < 0 ? undefined : end)
@@ -75,7 +85,33 @@ export class Visit implements Visitor, Access {
   }
 
   id(): string | undefined {
-    this.identity ??= identify(this.request, this.cookie(VISITOR_COOKIE), this.env, this.options.visitor)
-    return this.identity.id
+    if (this.identity) return this.identity.id
+    this.identity = identify(this.request, this.cookie(VISITOR_COOKIE), this.env, this.options.visitor)
+    const { id, isNew } = this.identity
+    if (id && isNew) this.setCookie(VISITOR_COOKIE, id, VISITOR_SECONDS)
+    return id
+  }
+
+  /** Whether our cookies may be read and set. */
+  hasConsent(): boolean {
+    const { visitor } = this.options
+    return !visitor?.consent || Boolean(visitor.consent(this.request, this.env))
+  }
+
+  memory(): Memory | undefined {
+    if (!this.#memory && this.hasConsent()) this.#memory = parseMemory(this.cookie(MEMORY_COOKIE), this.time)
+    return this.#memory
+  }
+
+  referrer(): string | undefined {
+    const host = URL.parse(this.header('referer') ?? '')?.hostname
+    return host && host !== new URL(this.request.url).hostname ? host : undefined
+  }
+
+  setCookie(name: string, value: string, maxAge: number): void {
+    const secure = this.request.url.startsWith('https:')
+    this.newCookies ??= []
+    this.newCookies.push(serialize(name, value, { path: '/', httpOnly: true, sameSite: 'Lax', secure, maxAge }))
+    this.forbidsCaching = true
   }
 }

@@ -1,0 +1,60 @@
+import { MIB } from '../../core/limits/limits.ts'
+import { MemoryCache } from '../../core/limits/memory-cache.ts'
+
+/** A place in the origin's page that each request fills. */
+export type PageGap =
+  /** The markup of a region, by its index. With `isShadowRoot`, it becomes the shadow root of the origin's element. */
+  | { region: number; isShadowRoot: boolean }
+  | { region: number; attribute: string }
+  /** The content of a `meta` element that holds a Content-Security-Policy. */
+  | { policy: string }
+
+/** A page of the origin, cut at the gaps for one set of regions. */
+export interface CutPage {
+  /** What the regions were, without their content. */
+  shape: string
+  /** The values that the request had for the headers in `Vary`. */
+  varied: [name: string, value: string | null][]
+  /** Without `Set-Cookie`. */
+  headers: [name: string, value: string][]
+  parts: (Uint8Array | PageGap)[]
+  /** The indexes of the regions that found their element. */
+  matched: number[]
+  /** When its age was 0. */
+  bornAt: number
+  cutAt: number
+  wasUsed: boolean
+}
+
+// Visitors choose the URL, so these pages get a share of the budget, not all of it.
+const MOST_BYTES = 16 * MIB
+const MOST_FOR_URL = 16
+
+/** The pages of the origin that an isolate keeps, by URL. */
+export class OriginPages {
+  readonly #kept = new MemoryCache<string, CutPage[]>(MOST_BYTES)
+
+  find(url: string, shape: string, header: (name: string) => string | null): CutPage | undefined {
+    return this.#kept
+      .get(url)
+      ?.find((page) => page.shape === shape && page.varied.every(([name, value]) => header(name) === value))
+  }
+
+  /** Keeps `page` in place of `old`. Either may be absent. */
+  replace(url: string, old: CutPage | undefined, page: CutPage | undefined): void {
+    const isSame = (other: CutPage): boolean =>
+      other.shape === page?.shape && String(other.varied) === String(page.varied)
+    const others = (this.#kept.get(url) ?? []).filter((other) => other !== old && !isSame(other))
+    const pages = [...(page ? [page] : []), ...others].slice(0, MOST_FOR_URL)
+    this.#kept.set(url, pages, 2 * url.length + pages.reduce((sum, one) => sum + bytesOf(one), 0))
+  }
+
+  delete(url: string): void {
+    this.#kept.delete(url)
+  }
+}
+
+function bytesOf({ shape, varied, headers, parts }: CutPage): number {
+  const text = 2 * (shape.length + String(varied).length + String(headers).length)
+  return parts.reduce((sum, part) => sum + 200 + (part instanceof Uint8Array ? part.length : 0), text)
+}
