@@ -41,7 +41,8 @@ export function createWorker(options: WorkerOptions = {}): Worker {
     if (!isOwn) return serveSite(visit, site)
     if (path === '/_health') return Response.json({ status: 'ok' }, { headers: { 'cache-control': 'no-store' } })
     if (path === '/_embed.js') return embedScript(visit)
-    if (path === '/_preview') return after(site.index(visit), ({ settings }) => previewFrame(options, settings, env))
+    if (path === '/_preview')
+      return after(site.index(visit), ({ settings }) => previewFrame(options, settings, hasOrigin(env)))
     return plainResponse(404, 'Not found')
   }
 

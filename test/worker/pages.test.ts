@@ -110,7 +110,12 @@ describe('responses', () => {
 
   test('JSON has the resolved tree, by Accept or by the query', async () => {
     const site = await serving(page)
-    const tree = { title: 'Hi <A>', blocks: [block('section', { children: [text('<A>')] })] }
+    const tree = {
+      title: 'Hi <A>',
+      description: '',
+      lang: 'en',
+      blocks: [block('section', { children: [text('<A>')] })],
+    }
     expect(await (await site.fetch('/?name=<A>', { headers: { accept: 'application/json' } })).json()).toEqual(tree)
     expect(await (await site.fetch('/?name=<A>&_format=json')).json()).toEqual(tree)
     expect(await site.main('/?name=<A>', { headers: { accept: 'text/html,application/json;q=0.9' } })).toContain(

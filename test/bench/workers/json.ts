@@ -14,5 +14,5 @@ export default new Hono().get('/shop', (c) => {
   const { name, plan, lamps } = shopInput(c)
   const heading = { type: 'heading', properties: { content: `Hello, ${name}`, level: 1 } }
   const each = { type: 'each', properties: { children: lamps.map((lamp) => card(lamp, plan)) } }
-  return c.json({ title: 'Lamps', blocks: [heading, each] })
+  return c.json({ title: 'Lamps', description: '', lang: 'en', blocks: [heading, each] })
 })
