@@ -3,6 +3,7 @@ import { connect } from 'node:net'
 
 const CONNECTIONS = 16
 const ROUND_MILLISECONDS = 250
+const LAST_CHUNK = '\r\n0\r\n\r\n'
 
 export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1]
@@ -65,6 +66,7 @@ export async function requestsPerSecond(url, pathFor, options = {}) {
   const open = async () => {
     const { promise: done, resolve, reject } = Promise.withResolvers()
     let missing = 0
+    let tail = ''
     const send = () => {
       if (sent >= count || performance.now() - start > milliseconds) return resolve()
       socket.write(`GET ${pathFor(sent)} HTTP/1.1\r\nHost: bench.test\r\n${headersFor(sent)}\r\n`, 'latin1')
@@ -75,10 +77,16 @@ export async function requestsPerSecond(url, pathFor, options = {}) {
         const end = buffer.indexOf('\r\n\r\n') + 4
         const head = buffer.latin1Slice(0, end)
         const length = /content-length: (\d+)/i.exec(head)
-        if (!head.startsWith('HTTP/1.1 200') || !length) return reject(new Error(head))
-        missing = end + Number(length[1])
+        if (!head.startsWith('HTTP/1.1 200') || !(length || /transfer-encoding: chunked/i.test(head)))
+          return reject(new Error(head))
+        missing = length ? end + Number(length[1]) : Infinity
       }
       missing -= size
+      // No page of the benchmark holds these bytes, so the chunks need not be parsed.
+      if (missing === Infinity) {
+        tail = (tail + buffer.latin1Slice(Math.max(0, size - LAST_CHUNK.length), size)).slice(-LAST_CHUNK.length)
+        if (tail === LAST_CHUNK) missing = 0
+      }
       if (missing === 0) send()
     }
     const socket = connect({ host, port: Number(port), noDelay: true, onread: { buffer, callback } })
