@@ -34,6 +34,11 @@ test('a warm view of a small file or of the sitemap costs its request, and a sit
   expect(bills.recheckedSitemap.rowsRead).toBeLessThan(5)
 })
 
+test('in front of a site, an asset or a warm page costs its request, and a cold one two KV reads besides', () => {
+  for (const bill of [bills.passedOnAsset, bills.warmPassedOn, bills.warmOverlay]) expect(bill).toEqual(bills.warmView)
+  for (const bill of [bills.coldPassedOn, bills.coldOverlay]) expect(bill).toEqual({ ...bills.warmView, kvReads: 2 })
+})
+
 test('a publish is one request to the record and one KV write, and no alarm follows', () => {
   expect(bills.publish).toMatchObject({ objectRequests: 1, kvWrites: 1, alarms: 0 })
 })

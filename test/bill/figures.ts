@@ -15,6 +15,12 @@ const SCENARIOS = {
   builtSitemap: 'The first view of a changed sitemap, of 800 rows',
   warmSitemap: 'A warm view of the sitemap',
   recheckedSitemap: 'A warm view of the sitemap, a minute after the last',
+  coldPassedOn: 'A page of the origin, cold',
+  warmPassedOn: 'A page of the origin, warm',
+  otherPassedOn: 'Another page of the origin, new to a warm isolate',
+  passedOnAsset: 'An asset of the origin, new to a warm isolate',
+  coldOverlay: 'A cold view of an overlay with no data',
+  warmOverlay: 'A warm view of an overlay',
   dayWithoutWrites: `A day with KV's write quota spent and ${STUCK_KEYS} keys waiting`,
 }
 const ITEMS = {

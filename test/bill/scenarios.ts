@@ -1,6 +1,7 @@
 // The scenarios whose counts docs/costs.md prints. A feature that costs anything adds its own.
 import { flowFiles, numbered, step } from '../support/flows.ts'
 import { DAY, HOUR, MINUTE, startMeteredSite } from '../support/meter.ts'
+import { startOrigin } from '../support/origin-server.ts'
 
 export const STUCK_KEYS = 276
 
@@ -60,5 +61,31 @@ export async function countScenarios() {
   await site.refuse(['put'])
   for (let n = 0; n < STUCK_KEYS; n++) await site.api('PUT', `/pages/stuck-${n}`, [text('Waiting')])
   bills.dayWithoutWrites = await site.bill(() => site.advance(DAY))
+  return { ...bills, ...(await countInFrontOfOrigin()) }
+}
+
+async function countInFrontOfOrigin() {
+  using origin = await startOrigin((_, response) =>
+    response.writeHead(200, { 'content-type': 'text/html' }).end('<div id="promo">Old</div>'),
+  )
+  await using site = await startMeteredSite({ EDGEBLOCKS_ORIGIN: origin.url })
+  const region = { type: 'region', properties: { select: '#promo', text: 'New' } }
+  await site.api('PUT', '/pages/pricing', { overlay: true, blocks: [region] })
+  await site.advance(5 * MINUTE)
+
+  const view = (path, destination, expected) =>
+    site.bill(async () => {
+      const page = await site.view(path, { headers: { 'sec-fetch-dest': destination } })
+      if (!page.includes(expected)) throw new Error(`${path} lacks "${expected}": ${page}`)
+    })
+  const bills = {}
+  await site.newIsolate()
+  bills.coldPassedOn = await view('/about', 'document', 'Old')
+  bills.warmPassedOn = await view('/about', 'document', 'Old')
+  bills.otherPassedOn = await view('/contact', 'document', 'Old')
+  bills.passedOnAsset = await view('/logo.png', 'image', 'Old')
+  await site.newIsolate()
+  bills.coldOverlay = await view('/pricing', 'document', 'New')
+  bills.warmOverlay = await view('/pricing', 'document', 'New')
   return bills
 }

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
 
-const PARTS = ['outages', 'memory', 'refusals']
+const PARTS = ['outages', 'memory', 'origin', 'refusals']
 const MOST_SECONDS = 420
 
 const { positionals } = parseArgs({ allowPositionals: true })

@@ -37,6 +37,40 @@ describe('audiences', () => {
     expect(await site.main('/?plan=pro&country=DE&audience:dach=true')).toBe('')
   })
 
+  test('one counts in a partial, in a case of a switch and in a fragment', async () => {
+    const site = await start(text('x'))
+    const cases = [{ when: { $audience: 'pros' }, children: [{ ...text('Case'), id: 'case' }] }]
+    await site.put('/partials/note', [only('pros', 'Partial'), block('switch', { cases })])
+    await site.put('/pages/a', block('partial', { name: 'note', with: { plan: 'pro' } }))
+    const member = { headers: { cookie: 'plan=pro' } }
+    expect([await site.main('/a', member), await site.main('/a')]).toEqual(['<p>Partial</p><p>Case</p>', ''])
+    const fragment = await site.fetch('/a?_format=fragment&_block=case', member)
+    expect([fragment.headers.get('vary'), await fragment.text()]).toEqual([
+      'Accept, Cookie',
+      expect.stringContaining('Case'),
+    ])
+    await expect(
+      site.put('/pages/b', block('switch', { cases: [{ ...cases[0], when: { $audience: 'no' } }] })),
+    ).rejects.toThrow('audience')
+  })
+
+  test('one that reads the language follows the path of a translated page', async () => {
+    const site = startIsolate()
+    await site.put('/datasets/texts', [{ text: 'In', language: 'de', translation: 'Drin' }])
+    const audiences = { german: { language: 'de' } }
+    await site.put('/settings/site', { languages: ['en', 'de'], languagePaths: true, translations: 'texts', audiences })
+    await site.put('/pages/a', only('german'))
+    const german = { headers: { 'accept-language': 'de' } }
+    expect([await site.main('/de/a'), await site.main('/a', german)]).toEqual(['<p>Drin</p>', ''])
+  })
+
+  test('one in a binding’s condition is refused', async () => {
+    const site = await start(text('x'))
+    await site.put('/datasets/teas', [{ sku: 'a' }])
+    const data = { teas: { dataset: 'teas', where: { $audience: 'none' } } }
+    await expect(site.put('/pages/a', { data, blocks: [text('{{ teas }}')] })).rejects.toThrow('audience')
+  })
+
   test('one that reads the clock ends the page’s time in a cache', async () => {
     const site = await start({ cache: { maxAge: 10 ** 12 }, blocks: [only('early')] })
     const [maxAge] = /\d+/.exec((await site.fetch('/')).headers.get('cache-control'))

@@ -51,6 +51,17 @@ test.for([
   },
 )
 
+test('a block of a partial, or one given to its outlet, sees what the partial is given', async () => {
+  const site = await start()
+  await site.put('/partials/box', [block('section', { children: [named('own', '{{ size }}'), block('outlet')] })])
+  const box = block('partial', { name: 'box', with: { size: 'large' }, children: [named('given'), text('Other')] })
+  await site.put('/pages/boxed', { ...box, when: { show: 'yes' } })
+  const alone = (id, show) => site.view(`/boxed?show=${show}&_format=fragment&_block=${id}`)
+  expect([await alone('own', 'yes'), await alone('given', 'yes'), await alone('given', 'no')]).toEqual(
+    ['<p>large</p>', '<p>given</p>', ''].map((one) => `<eb-scope>${one}</eb-scope>`),
+  )
+})
+
 test('an id is no way past a block that decides who sees its children', async () => {
   const site = await start()
   for (const id of ['gated', 'unknown']) expect((await site.fetch(`/?_format=fragment&_block=${id}`)).status).toBe(404)

@@ -2,7 +2,7 @@ import { env } from 'cloudflare:workers'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { text } from '../support/blocks.ts'
 import { inFrontOf, PAGE, page, region } from '../support/origin.ts'
-import { startIsolate, wrapKv } from '../support/worker.ts'
+import { countingKv, startIsolate, wrapKv } from '../support/worker.ts'
 
 const echo = async (request) => new Response(`${request.method} ${request.url} ${await request.text()}`)
 
@@ -34,10 +34,13 @@ test('no request can lead to another host, or pass for another', async () => {
   const fetched = watchFetch()
   const site = startIsolate({}, { EDGEBLOCKS_ORIGIN: 'https://origin.test/' })
   for (const path of ['//evil.test/x', '/@evil.test', '/\\evil.test', '/..//evil.test', '/?https://evil.test'])
-    await site.fetch(`https://shop.test${path}`, { headers: { 'x-forwarded-host': 'evil.test' } })
+    await site.fetch(`https://shop.test${path}`, {
+      headers: { 'x-forwarded-host': 'evil.test', forwarded: 'host=evil.test' },
+    })
   expect(fetched).toHaveBeenCalledTimes(5)
   for (const [request, init] of fetched.mock.calls) {
     expect(new URL(request.url).origin).toBe('https://origin.test')
+    expect(request.headers.has('forwarded')).toBe(false)
     expect([request.headers.get('x-forwarded-host'), init.redirect]).toEqual(['shop.test', 'manual'])
   }
 })
@@ -92,4 +95,14 @@ test('a site’s value is remembered on the origin’s pages, and nothing else o
   }
   expect(await fields('/?utm=a')).toEqual(['private, no-store', ['theirs', 'edgeblocks_memory']])
   for (const path of ['/', '/a.css?utm=a']) expect(await fields(path)).toEqual(['public, max-age=60', ['theirs']])
+})
+
+test('the origin’s assets cost no KV read of their own, and a page written straight into KV is found', async () => {
+  const { reads, SITE } = countingKv()
+  const site = inFrontOf(echo, {}, { SITE })
+  for (const destination of ['image', 'script', 'style', 'font'])
+    await site.view(`/${destination}.bin`, { headers: { 'sec-fetch-dest': destination } })
+  expect(reads).toEqual(['routes'])
+  await env.SITE.put('page:/next.js', JSON.stringify([text('Ours')]))
+  expect(await site.view('/next.js', { headers: { 'sec-fetch-dest': 'document' } })).toContain('Ours')
 })

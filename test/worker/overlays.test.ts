@@ -83,9 +83,71 @@ describe.for([
     )
   })
 
-  test('a block that throws is left out', async () => {
-    expect(await show(region('#promo', { children: [block('overlay_fails'), text('New')] }))).toContain(NEW)
+  test('a block that throws leaves the origin’s page as it is', async () => {
+    for (const children of [[block('overlay_fails')], [block('overlay_fails'), text('New')]])
+      expect(await show(region('#promo', { children }))).toBe(PAGE)
   })
+
+  test('selectors that match one element act as one selector', async () => {
+    const places = ['start', 'start', 'inside', 'inside', 'after', 'after', 'before', 'end']
+    const at = (selectors) => places.map((place, n) => region(selectors[n % selectors.length], { place, text: `${n}` }))
+    expect(await show(at(['#promo', 'div', 'body > div']))).toBe(PAGE.replace(OLD, '6<div id="promo">01237</div>45'))
+  })
+
+  test.for([
+    ['inside', '<div id="promo">x</div>'],
+    ['instead', 'x'],
+  ])('a region in content that another replaces (%s) is no exposure, and later ones are', async ([place, result]) => {
+    const seen = []
+    const site = inFrontOf(origin, { onExposure: ({ experiment }) => seen.push(experiment) })
+    const tried = (key, one) => block('experiment', { key, variants: [{ name: 'a', children: [one] }] })
+    await site.overlay([
+      tried('within', region('b', { place: 'before', text: 'y' })),
+      tried('same', region('div', { attributes: { lang: null } })),
+      region('#promo', { place, text: 'x' }),
+      tried('later', region('#buy', { text: 'z' })),
+    ])
+    for (let view = 0; view < 2; view++) {
+      expect(await site.view()).toBe(PAGE.replace(OLD, result).replace('>Buy', '>z'))
+      expect(seen.splice(0).sort()).toEqual(place === 'inside' ? ['later', 'same'] : ['later'])
+    }
+  })
+})
+
+test('an element with no end tag hides no later region', async () => {
+  const site = inFrontOf(() => page({}, '<img><svg><path/></svg><ul><li>a</ul><p>b</p>'))
+  await site.overlay([
+    ...['img', 'path'].map((tag) => region(tag, { place: 'instead' })),
+    ...['li', 'p'].map((tag) => region(tag, { text: 'x' })),
+  ])
+  expect(await site.view()).toMatch(/^<svg><\/svg><ul><li>x.*<p>x<\/p>$/)
+})
+
+test('a long selector is refused without backtracking', () => {
+  for (const piece of ['\\aaaaaa', '\\a ', '\\aa', 'a ', '[a ]', '.a', ':not(a)', '[a="\\\\"]', 'a , '])
+    expect(isSupportedSelector(`${piece.repeat(490 / piece.length)}!`)).toBe(false)
+  expect(['#\\31 23', '.a\\:b', '#\\000031a', '#\\31  b'].filter(isSupportedSelector)).toHaveLength(4)
+})
+
+test('an overlay on every path changes pages, and leaves files, posts and downloads', async () => {
+  const site = inFrontOf(({ url, headers }) => (url.includes('.zip') ? new Response(headers.get('range')) : page()))
+  await site.overlay(region('#promo'), { route: '/:rest*' })
+  for (const path of ['/', '/a', '/a/b/']) expect(await site.view(path)).toContain(NEW)
+  expect([await site.view('/_next/a'), await site.view('/a', { method: 'POST' })]).toEqual([PAGE, PAGE])
+  const resumed = { accept: 'text/html', range: 'bytes=5-', 'if-range': '"1"' }
+  expect(await site.view('/a.zip', { headers: resumed })).toBe('bytes=5-')
+})
+
+test('a value is remembered when the origin redirects from an overlay’s route', async () => {
+  const site = inFrontOf(() => new Response(null, { status: 302, headers: { location: '/in' } }))
+  await site.put('/settings/site', { context: { campaign: { from: 'query:utm', remember: 60 } } })
+  await site.overlay(region('#promo', { text: '{{ visitor }}' }))
+  const { status, headers } = await site.fetch('/pricing?utm=a', { headers: { accept: 'text/html' } })
+  expect([status, headers.get('cache-control'), headers.getSetCookie()]).toEqual([
+    302,
+    'private, no-store',
+    [expect.stringMatching(/^edgeblocks_memory=/)],
+  ])
 })
 
 test('nothing is put where it would run as code', async () => {
@@ -175,6 +237,10 @@ test.for([
   [{ 'cache-control': 'private, max-age=30' }, {}, 'private, max-age=30, must-revalidate'],
   [{ 'cache-control': 'no-cache, max-age=30' }, {}, 'max-age=0, must-revalidate'],
   [{ 'cache-control': 'No-Store' }, {}, 'private, no-store'],
+  [{ 'cache-control': 'max-age=30, no-transform' }, {}, 'max-age=30, must-revalidate, no-transform'],
+  [{ 'cache-control': 'max-age=30', 'cdn-cache-control': 'no-store' }, {}, 'private, max-age=30, must-revalidate'],
+  [{ 'cache-control': 'max-age=30', 'surrogate-control': 'max-age=5' }, {}, 'max-age=5, must-revalidate'],
+  [{ expires: '3600' }, {}, 'max-age=0, must-revalidate'],
   [{ 'cache-control': 'max-age=30', 'set-cookie': 'a=1' }, {}, 'private, max-age=30, must-revalidate'],
   [{ 'cache-control': 'max-age=30' }, { authorization: 'Basic x' }, 'private, max-age=30, must-revalidate'],
   [
@@ -299,6 +365,10 @@ describe('a page that may be shared', () => {
     ['check', { ...fresh, age: '60' }],
     ['check', fresh, {}, { 'cache-control': 'no-cache' }],
     ['whole', { 'cache-control': 'private, max-age=60' }],
+    ['check', { ...fresh, age: '-100' }, {}, {}, 61_000],
+    ['check', { ...fresh, date: 'Wed, 01 Jan 2020 00:00:00 GMT' }],
+    ['check', fresh, {}, { 'cache-control': 'max-age=5' }, 10_000],
+    ['whole', { ...fresh, 'cloudflare-cdn-cache-control': 'no-store' }],
     ['whole', { 'cache-control': 'no-store' }],
     ['whole', { ...fresh, 'set-cookie': 'a=1' }],
     ['whole', { ...fresh, vary: '*' }],
@@ -328,6 +398,42 @@ describe('a page that may be shared', () => {
     version = 2
     expect([await site.view(), await site.view()]).toEqual(Array(2).fill(`${PAGE.replace('<b>Old</b>', NEW)}2`))
     expect(site.requests.at(-1).headers.get('if-none-match')).toBe('"2"')
+  })
+
+  test('is not checked by its date alone for a visitor with cookies, whose page may differ', async () => {
+    const site = inFrontOf(({ headers }) =>
+      headers.has('if-modified-since')
+        ? new Response(null, { status: 304 })
+        : page({ 'last-modified': 'Wed, 01 Jan 2020 00:00:00 GMT' }, PAGE + (headers.get('cookie') ?? 'nobody')),
+    )
+    await site.overlay(region('#promo'))
+    for (const cookie of [undefined, 'user=a', 'user=b', undefined])
+      expect((await site.view('/pricing', { headers: cookie && { cookie } })).split('</html>')[1]).toBe(
+        cookie ?? 'nobody',
+      )
+    expect(site.requests.map(({ headers }) => headers.has('if-modified-since'))).toEqual([false, false, false, true])
+  })
+
+  test('is not kept if it is too large', async () => {
+    const site = inFrontOf(() => page({ etag: '"1"', ...fresh }, PAGE + ' '.repeat(2 ** 21)))
+    await site.overlay(region('#promo'))
+    for (let view = 0; view < 2; view++) expect(await site.view()).toContain(NEW)
+    expect(site.requests.map(({ headers }) => headers.has('if-none-match'))).toEqual([false, false])
+  })
+
+  test('is forgotten if it was viewed while a post to it was under way', async () => {
+    const site = inFrontOf(async (request) => {
+      if (request.method === 'POST')
+        await scheduler
+          .wait(1)
+          .then(() => site.fetch('/pricing'))
+          .then((one) => one.text())
+          .then(() => scheduler.wait(50))
+      return validating(fresh)(request)
+    })
+    await site.overlay(region('#promo'))
+    for (const method of ['POST', 'GET']) await site.view('/pricing', { method })
+    expect(site.requests).toHaveLength(3)
   })
 
   test('is forgotten after a post to it', async () => {

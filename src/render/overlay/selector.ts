@@ -1,4 +1,6 @@
-const NAME = String.raw`(?:[\w\u00a0-\uffff-]|\\[\da-f]{1,6} ?|\\[^\da-f\n])`
+// It can be read in one way only. Otherwise a row of escapes would take exponential time to refuse.
+const HEX_ESCAPE = String.raw`\\(?:[\da-f]{6}|[\da-f]{1,5}(?![\da-f]))(?: |(?! ))`
+const NAME = String.raw`(?:[\w\u00a0-\uffff-]|${HEX_ESCAPE}|\\[^\da-f\n])`
 const IDENTIFIER = String.raw`(?!-?\d|-(?![\w\\-]))${NAME}+(?!${NAME})`
 const QUOTED = String.raw`"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'`
 const ATTRIBUTE = String.raw`\[ *${IDENTIFIER} *(?:[~|^$*]?= *(?:${QUOTED}|${IDENTIFIER})(?: +[is])? *)?\]`

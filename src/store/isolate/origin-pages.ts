@@ -9,14 +9,22 @@ export type PageGap =
   /** The content of a `meta` element that holds a Content-Security-Policy. */
   | { policy: string }
 
-/** A page of the origin, cut at the gaps for one set of regions. */
-export interface CutPage {
-  /** What the regions were, without their content. */
-  shape: string
+/** Which requests a page of the origin may answer, by its headers. */
+export interface SharingTerms {
   /** The values that the request had for the headers in `Vary`. */
   varied: [name: string, value: string | null][]
-  /** Without `Set-Cookie`. */
-  headers: [name: string, value: string][]
+  /** Up to what age, in seconds, it needs no check. */
+  lifetime: number
+  suitsAuthorized: boolean
+  suitsCookies: boolean
+}
+
+/** A page of the origin, cut at the gaps for one set of regions. */
+export interface CutPage extends SharingTerms {
+  /** What the regions were, without their content. */
+  shape: string
+  /** Without `Set-Cookie`. Each view changes a copy. */
+  headers: Headers
   parts: (Uint8Array | PageGap)[]
   /** The indexes of the regions that found their element. */
   matched: number[]
@@ -43,10 +51,13 @@ export class OriginPages {
   /** Keeps `page` in place of `old`. Either may be absent. */
   replace(url: string, old: CutPage | undefined, page: CutPage | undefined): void {
     const isSame = (other: CutPage): boolean =>
-      other.shape === page?.shape && String(other.varied) === String(page.varied)
+      other.shape === page?.shape && JSON.stringify(other.varied) === JSON.stringify(page.varied)
     const others = (this.#kept.get(url) ?? []).filter((other) => other !== old && !isSame(other))
     const pages = [...(page ? [page] : []), ...others].slice(0, MOST_FOR_URL)
-    this.#kept.set(url, pages, 2 * url.length + pages.reduce((sum, one) => sum + bytesOf(one), 0))
+    const bytes = (): number => pages.reduce((sum, one) => sum + bytesOf(one), 2 * url.length)
+    // The cache would take one entry of any size.
+    while (pages.length > 1 && bytes() > MOST_BYTES / 2) pages.pop()
+    this.#kept.set(url, pages, bytes())
   }
 
   delete(url: string): void {
@@ -55,6 +66,6 @@ export class OriginPages {
 }
 
 function bytesOf({ shape, varied, headers, parts }: CutPage): number {
-  const text = 2 * (shape.length + String(varied).length + String(headers).length)
+  const text = 2 * (shape.length + String(varied).length + String([...headers]).length)
   return parts.reduce((sum, part) => sum + 200 + (part instanceof Uint8Array ? part.length : 0), text)
 }

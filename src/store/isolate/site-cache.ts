@@ -60,11 +60,13 @@ export class SiteCache {
     return after(this.#routes.get(KEYS.routes, access), orEmpty)
   }
 
-  findPage(path: string, index: SiteIndex, access: Access): MaybePromise<FoundPage | undefined> {
-    const candidates = index.pageKeys.of(path)
+  /** @param listedOnly Tries only the routes in the index, so that a path which matches none costs no KV read. */
+  findPage(path: string, index: SiteIndex, access: Access, listedOnly = false): MaybePromise<FoundPage | undefined> {
+    const all = index.pageKeys.of(path)
+    const candidates = listedOnly ? all.filter(({ isListed }) => isListed) : all
     return after(this.#firstStored(candidates, 0, index, access), (found) =>
       !found && this.#askRecordIfLagging(candidates, access)
-        ? after(this.index(access), (newer) => this.findPage(path, newer, access))
+        ? after(this.index(access), (newer) => this.findPage(path, newer, access, listedOnly))
         : found,
     )
   }

@@ -6,6 +6,40 @@ import { rewrite } from './rewrite.ts'
 
 const LARGEST_KEPT = 2 * MIB
 
+/**
+ * Passes a body on, and at its end gives a copy, unless it is too large to keep. With `tee()`, the faster reader would
+ * pile the body up in memory for the slower.
+ */
+export function withCopy(
+  body: ReadableStream<Uint8Array>,
+  headers: Headers,
+  onCopy: (copy: ReadableStream<Uint8Array>) => void,
+): ReadableStream<Uint8Array> {
+  if (Number(headers.get('content-length')) > LARGEST_KEPT) return body
+  const { readable, writable } = new IdentityTransformStream()
+  const [reader, writer] = [body.getReader(), writable.getWriter()]
+  const pump = async (): Promise<void> => {
+    const chunks: Uint8Array[] = []
+    for (let size = 0; size <= LARGEST_KEPT; ) {
+      const { done, value } = await reader.read()
+      if (done) {
+        onCopy(new Blob(chunks).stream())
+        return writer.close()
+      }
+      size += value.length
+      chunks.push(value.slice())
+      await writer.write(value)
+    }
+    // The runtime moves the rest by itself, and leaves nothing to collect.
+    reader.releaseLock()
+    writer.releaseLock()
+    return body.pipeTo(writable)
+  }
+  // When one end breaks, the other is told. The reader of the body gets the error.
+  pump().catch((error: unknown) => Promise.allSettled([reader.cancel(error), writer.abort(error)]))
+  return readable
+}
+
 /** Reads a page of the origin to its end, and cuts it at the gaps for these regions. `undefined` if it is too large. */
 export async function cutPage(
   body: ReadableStream<Uint8Array>,

@@ -2,11 +2,12 @@ import { SECOND } from '../../core/async/time.ts'
 import { messageOf } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
 import type { ShownRegion } from '../../render/overlay/region-markup.ts'
-import type { CutPage, OriginPages } from '../../store/isolate/origin-pages.ts'
+import type { CutPage, OriginPages, SharingTerms } from '../../store/isolate/origin-pages.ts'
 import type { Visit } from '../pages/visit.ts'
-import { cutPage } from './cut-page.ts'
-import { cacheRulesOf, varyNames } from './http-caching.ts'
+import { cutPage, withCopy } from './cut-page.ts'
+import { acceptedAge, birthOf, cacheRulesOf, varyNames } from './http-caching.ts'
 import { fetchOrigin, isHtml } from './origin.ts'
+import { withMemory } from './pass-on.ts'
 import { shapeOfRegions } from './rewrite.ts'
 
 /** The origin's HTML for a request: as it streams in, or as it was cut before. */
@@ -15,8 +16,12 @@ export type OriginPage = { headers: Headers } & ({ body: ReadableStream<Uint8Arr
 const DECODED_ENCODINGS = ['gzip', 'br']
 // A page whose validator changes with every request would otherwise be cut each time, and never used.
 const RECUT_GAP = 10 * SECOND
-// These describe the 304 itself.
-const NOT_UPDATED = ['content-length', 'content-encoding', 'content-type', 'transfer-encoding']
+// These describe one message or its connection, not the page (RFC 9111, §3.1 and §3.2).
+const NOT_KEPT = new Set(
+  'age connection content-encoding content-length keep-alive proxy-authenticate proxy-authentication-info set-cookie transfer-encoding'.split(
+    ' ',
+  ),
+)
 
 const log = createLogger('overlay')
 
@@ -34,50 +39,61 @@ export async function loadOriginPage(
   const shape = shapeOfRegions(regions)
   const mayKeep = regions.length > 0 && visit.method === 'GET' && !visit.header('range')
   const found = mayKeep ? pages.find(url, shape, (name) => visit.header(name)) : undefined
-  const stored = found && new Headers(found.headers)
-  const rules = stored && cacheRulesOf(stored)
-  const kept = stored && rules && (!visit.header('authorization') || rules.allowsAuthorized) ? found : undefined
-  if (kept && stored && rules) {
+  const kept = found && suitsRequest(visit, found) ? found : undefined
+  if (kept) {
     const age = Math.floor((time - kept.bornAt) / SECOND)
-    if (age < rules.sharedMaxAge && !/no-cache|max-age=0/i.test(visit.header('cache-control') ?? '')) {
+    if (age < kept.lifetime && age < acceptedAge(visit.header('cache-control'))) {
       kept.wasUsed = true
-      stored.set('age', String(age))
-      return { headers: stored, cut: kept }
+      const headers = new Headers(kept.headers)
+      headers.set('age', String(age))
+      return { headers, cut: kept }
     }
   }
 
-  const response = await fetchOrigin(request, env, (headers) => askForPage(headers, kept && stored))
-  if (kept && stored && response.status === 304) {
-    stored.delete('age')
-    for (const [name, value] of response.headers)
-      if (name !== 'set-cookie' && !NOT_UPDATED.includes(name)) stored.set(name, value)
-    const cookies = response.headers.getSetCookie()
-    kept.wasUsed = true
-    // What came with a cookie is this visitor's, and renews nothing for the others.
-    if (cookies.length === 0) {
-      if (mayShare(visit, stored)) Object.assign(kept, freshness(visit, stored))
-      else pages.replace(url, kept, undefined)
-    }
-    for (const cookie of cookies) stored.append('set-cookie', cookie)
-    return { headers: stored, cut: kept }
-  }
-  if (!isReadablePage(response)) return response
+  const response = await fetchOrigin(request, env, (headers) => askForPage(headers, kept?.headers))
+  if (kept && response.status === 304) return { headers: renew(kept, response.headers, visit, pages), cut: kept }
+  if (!isReadablePage(response)) return withMemory(response, visit)
 
   const headers = new Headers(response.headers)
-  if (!mayKeep || !response.body || !mayShare(visit, headers)) return { headers, body: response.body }
+  const terms = mayKeep && termsOfSharing(visit, headers)
+  if (!terms || !response.body) return { headers, body: response.body }
   if (found && !found.wasUsed && time - found.cutAt < RECUT_GAP) {
     found.bornAt = 0
     return { headers, body: response.body }
   }
-  const [body, copy] = response.body.tee()
-  const facts = { ...freshness(visit, headers), shape, cutAt: time, wasUsed: false }
-  visit.waitUntil(
-    cutPage(copy, regions).then(
-      (cut) => pages.replace(url, found, cut && { ...cut, ...facts }),
-      (error: unknown) => log.warn('The origin’s page broke off, and is not kept', { error: messageOf(error) }),
-    ),
-  )
-  return { headers, body }
+  const facts = { ...terms, headers: updated(new Headers(), headers), bornAt: birthOf(headers, time) }
+  const keep = async (copy: ReadableStream<Uint8Array>): Promise<void> => {
+    const cut = await cutPage(copy, regions)
+    pages.replace(url, found, cut && { ...cut, ...facts, shape, cutAt: time, wasUsed: false })
+  }
+  const warn = (error: unknown): void =>
+    log.warn('The origin’s page could not be cut, and is not kept', { error: messageOf(error) })
+  return { headers, body: withCopy(response.body, headers, (copy) => visit.waitUntil(keep(copy).catch(warn))) }
+}
+
+/** Takes a 304 for a kept page, and gives the headers for this visitor. */
+function renew(kept: CutPage, answer: Headers, visit: Visit, pages: OriginPages): Headers {
+  const headers = updated(new Headers(kept.headers), answer)
+  kept.wasUsed = true
+  // What came with a cookie is this visitor's, and renews nothing for the others.
+  if (answer.has('set-cookie')) {
+    for (const cookie of answer.getSetCookie()) headers.append('set-cookie', cookie)
+  } else {
+    const terms = termsOfSharing(visit, headers)
+    if (terms) Object.assign(kept, terms, { headers: new Headers(headers), bornAt: birthOf(answer, visit.time) })
+    else pages.replace(visit.request.url, kept, undefined)
+  }
+  const age = answer.get('age')
+  if (age) headers.set('age', age)
+  return headers
+}
+
+function updated(headers: Headers, newer: Headers): Headers {
+  for (const [name, value] of newer) {
+    // Some servers give a 304 a type of their own choosing.
+    if (!NOT_KEPT.has(name) && !(name === 'content-type' && headers.has(name))) headers.set(name, value)
+  }
+  return headers
 }
 
 /** Whether it is a whole HTML page, in an encoding and a charset that the rewriter can read. */
@@ -95,7 +111,8 @@ function askForPage(headers: Headers, kept: Headers | undefined): void {
   const accepted = (headers.get('accept-encoding') ?? '').replace(/[\w-]+\s*;\s*q=0(\.0*)?(?![.\d])/g, '')
   headers.set('accept-encoding', DECODED_ENCODINGS.filter((name) => accepted.includes(name)).join(', ') || 'identity')
   const wantsPage = headers.get('accept')?.includes('text/html')
-  if (wantsPage) headers.delete('range')
+  // Our pages have no validator, so a range that names one resumes something else, such as a download.
+  if (wantsPage && !headers.has('if-range')) headers.delete('range')
   if (!wantsPage && !kept && headers.get('sec-fetch-dest') === 'empty') return
   headers.delete('if-none-match')
   headers.delete('if-modified-since')
@@ -104,23 +121,26 @@ function askForPage(headers: Headers, kept: Headers | undefined): void {
   else if (modified) headers.set('if-modified-since', modified)
 }
 
-/** Whether the answer has a validator, and a shared cache may keep it. */
-function mayShare(visit: Visit, headers: Headers): boolean {
+/** `undefined` unless the answer has a validator, and a shared cache may keep it. */
+function termsOfSharing(visit: Visit, headers: Headers): SharingTerms | undefined {
+  const hasTag = headers.has('etag')
+  if (!hasTag && !headers.has('last-modified')) return undefined
   const rules = cacheRulesOf(headers)
-  if (rules.noStore || rules.private || headers.has('set-cookie') || headers.get('vary')?.includes('*')) return false
-  if (visit.header('cache-control')?.includes('no-store')) return false
-  if (visit.header('authorization') && !rules.allowsAuthorized) return false
-  // A date cannot tell one visitor's page from another's, so with a cookie the origin must have said more.
-  const isMeantToShare = !visit.header('cookie') || rules.public || rules.sharedMaxAge > 0
-  return headers.has('etag') || (headers.has('last-modified') && isMeantToShare)
+  const names = varyNames(headers.get('vary'))
+  if (rules.noStore || rules.private || headers.has('set-cookie') || names.includes('*')) return undefined
+  if (visit.header('cache-control')?.toLowerCase().includes('no-store')) return undefined
+  const terms: SharingTerms = {
+    // The parts are decoded, so they serve any Accept-Encoding.
+    varied: names.filter((name) => name.toLowerCase() !== 'accept-encoding').map((name) => [name, visit.header(name)]),
+    lifetime: rules.sharedMaxAge,
+    suitsAuthorized: rules.allowsAuthorized,
+    // A date cannot tell one visitor's page from another's, so the origin must have said more.
+    suitsCookies: hasTag || rules.public || rules.sharedMaxAge > 0,
+  }
+  return suitsRequest(visit, terms) ? terms : undefined
 }
 
-function freshness(visit: Visit, headers: Headers): Pick<CutPage, 'headers' | 'varied' | 'bornAt'> {
-  // The parts are decoded, so they serve any Accept-Encoding.
-  const names = varyNames(headers.get('vary')).filter((name) => name.toLowerCase() !== 'accept-encoding')
-  return {
-    headers: [...headers],
-    varied: names.map((name) => [name, visit.header(name)]),
-    bornAt: visit.time - (Number(headers.get('age')) || 0) * SECOND,
-  }
+/** The same test decides whose answer is kept and who is given it. */
+function suitsRequest(visit: Visit, { suitsAuthorized, suitsCookies }: SharingTerms): boolean {
+  return (suitsAuthorized || !visit.header('authorization')) && (suitsCookies || !visit.header('cookie'))
 }

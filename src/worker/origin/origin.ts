@@ -36,6 +36,8 @@ export async function fetchOrigin(request: Request, env: Env, change?: (headers:
   const stop = isService(service) ? `${address}#binding` : address
   if (headers.get(VIA)?.split(', ').includes(stop)) return failure(508, 'The origin leads back to this Worker')
   headers.append(VIA, stop)
+  // Some servers would take their public host from it, before the two below.
+  headers.delete('forwarded')
   headers.set('x-forwarded-host', url.slice(hostStart, pathStart))
   headers.set('x-forwarded-proto', url.slice(0, hostStart - '://'.length))
   change?.(headers)

@@ -31,12 +31,19 @@ export function mayBePage(visit: Visit): boolean {
   )
 }
 
+/** Whether a browser asks for a file, by a name with an extension, as an image, a script or the like. No page can be that. */
+export function isForAsset(visit: Visit): boolean {
+  return /\.\w+$/.test(visit.path) && !PAGE_DESTINATIONS.includes(visit.header('sec-fetch-dest') ?? 'document')
+}
+
 /** Answers at an overlay's route. Whatever goes wrong on our side, the visitor gets the origin's page. */
 export async function overlayOrOrigin(page: StoredPage, visit: Visit, site: SiteCache): Promise<Response> {
   try {
     const rendering = renderOverlay(page, visit, site)
     const rendered = rendering instanceof Promise ? await within(PATIENCE, rendering) : rendering
     if (rendered === undefined) throw new Error(`It was not ready within ${PATIENCE / SECOND} seconds`)
+    // What is left of a region could take the place of content that works.
+    if (rendered?.render.failures.size) throw new Error('One of its blocks failed')
     if (rendered) return await serveOverlay(rendered, visit, site.originPages)
   } catch (error) {
     const fields = { route: page.plan?.page.route, error: redact(messageOf(error), secretsIn(visit.env)) }

@@ -23,6 +23,8 @@ const AS_HTML = { html: true }
 
 const log = createLogger('overlay')
 
+type Placed = [index: number, region: ShownRegion]
+
 /**
  * Streams the origin's HTML through, with what `fill` gives at each gap. The bytes are read as UTF-8, whatever they are:
  * all that is not changed is passed on unread.
@@ -35,18 +37,38 @@ export function rewrite(
   onMatch: (region: number) => void,
 ): ReadableStream<Uint8Array> {
   const rewriter = new HTMLRewriter()
-  for (const [selector, group] of Map.groupBy(regions.entries(), ([, { select }]) => select)) {
-    let isFound = false
+  const groups = Map.groupBy(regions.entries(), ([, { select }]) => select)
+  // The regions whose first match is the current element.
+  const here: Placed[] = []
+  let isInReplaced = false
+  const place = (element: Element): void => {
+    if (here.length === 0) return
+    const group = here.splice(0).sort(([a], [b]) => a - b)
+    const allowed = group.filter(([, region]) => canTake(element, region))
+    const isRemoved = allowed.some(([, region]) => region.holds && region.place === 'instead')
+    const shown = allowed.filter(([, region]) => {
+      const isLost = isInReplaced || (isRemoved && (!region.holds || isWithin(region)))
+      if (isLost) log.warn('A region is left out, because another replaces its element', { select: region.select })
+      return !isLost
+    })
+    change(element, shown, fill)
+    for (const [index] of shown) onMatch(index)
+    // The rewriter still reports the elements in content that it drops.
+    if (groups.size > 1 && shown.some(([, region]) => replacesContent(region)))
+      isInReplaced = untilEndTag(element, () => {
+        isInReplaced = false
+      })
+  }
+  for (const [selector, group] of groups) {
     rewriter.on(selector, {
       element(element) {
-        if (isFound) return
-        isFound = true
-        const allowed = group.filter(([, region]) => canTake(element, region))
-        change(element, allowed, fill)
-        for (const [index] of allowed) onMatch(index)
+        here.push(...group.splice(0))
+        if (groups.size === 1) place(element)
       },
     })
   }
+  // Handlers run in their order, so this one sees all the selectors that have matched an element.
+  if (groups.size > 1) rewriter.on([...groups.keys()].join(','), { element: place })
   if (regions.some(({ holds }) => holds?.endsWith('blocks'))) {
     rewriter.on('meta[http-equiv="content-security-policy" i][content]', {
       element: (meta) => void meta.setAttribute('content', fill({ policy: meta.getAttribute('content') ?? '' })),
@@ -67,6 +89,20 @@ function isWithin({ place, holds }: ShownRegion): boolean {
   return holds !== undefined && (place === 'inside' || place === 'start' || place === 'end')
 }
 
+function replacesContent({ place, holds }: ShownRegion): boolean {
+  return holds !== undefined && (place === 'inside' || place === 'instead')
+}
+
+/** False for an element that has no end tag, such as `img`. The rewriter tells that only by throwing. */
+function untilEndTag(element: Element, onEnd: () => void): boolean {
+  try {
+    element.onEndTag(onEnd)
+    return true
+  } catch {
+    return false
+  }
+}
+
 function canTake(element: Element, region: ShownRegion): boolean {
   const { tagName } = element
   const isCode = CODE.has(tagName) || element.hasAttribute('http-equiv')
@@ -76,7 +112,7 @@ function canTake(element: Element, region: ShownRegion): boolean {
   return !isRefused
 }
 
-function change(element: Element, group: [number, ShownRegion][], fill: (gap: PageGap) => string): void {
+function change(element: Element, group: Placed[], fill: (gap: PageGap) => string): void {
   const { tagName } = element
   // React keeps a shadow root on its own element, where it would undo a change of the children.
   const canHost = SHADOW_HOSTS.has(tagName) || tagName.includes('-')

@@ -11,7 +11,7 @@ import { isCrawlerPath } from '../../site/sitemap/paths.ts'
 import type { FoundPage, SiteCache } from '../../store/isolate/site-cache.ts'
 import type { SiteIndex } from '../../store/isolate/site-index.ts'
 import { hasOrigin } from '../origin/origin.ts'
-import { PATIENCE } from '../origin/overlay-or-origin.ts'
+import { isForAsset, PATIENCE } from '../origin/overlay-or-origin.ts'
 import { passOn } from '../origin/pass-on.ts'
 import { methodNotAllowed, plainResponse } from './responses.ts'
 import { servePage } from './serve-page.ts'
@@ -104,7 +104,9 @@ function findPage(
   site: SiteCache,
   index: SiteIndex,
 ): MaybePromise<FoundPage | undefined> {
-  return after(site.findPage(path, index, visit), (page) => {
+  // Otherwise each of the origin's images and scripts would wait for a KV read of its own.
+  const listedOnly = hasOrigin(visit.env) && isForAsset(visit)
+  return after(site.findPage(path, index, visit, listedOnly), (page) => {
     if (page) return page
     const [next, ...rest] = others ?? otherSpellings(path)
     return next ? findPage(next, rest, visit, site, index) : undefined
