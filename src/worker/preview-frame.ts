@@ -4,11 +4,11 @@ import type { Settings } from '../render/site/settings.ts'
 import type { WorkerOptions } from './options.ts'
 import { CONTENT_TYPES } from './pages/responses.ts'
 
-// An overlay is drawn on the origin's page, with all of its look and none of its scripts.
+// An overlay is drawn on the origin's page, with all of its look and none of its scripts. A local one uses http.
 const FOR_ORIGIN = {
-  'style-src': ["'unsafe-inline'", 'https:'],
-  'font-src': ['https:', 'data:'],
-  'img-src': ['data:'],
+  'style-src': ["'unsafe-inline'", 'https:', 'http:'],
+  'font-src': ['https:', 'http:', 'data:'],
+  'img-src': ['http:', 'data:'],
   'base-uri': ["'self'"],
 }
 

@@ -261,7 +261,7 @@ test('selects by a click inside a layout and a partial, and sets the layout of a
   })
   const tab = await studio.open('/pages/story')
   for (const content of ['Outside', 'Inside']) {
-    await tab.preview.getByText(content).click()
+    await tab.clickOn(tab.preview.getByText(content))
     await soon(() => tab.field('Content').inputValue()).toBe(content)
   }
   await tab.button('Settings').click()
@@ -302,4 +302,11 @@ test('sets the head of a page and the paging of a binding without JSON', async (
     jsonLd: { '@type': 'Blog' },
     data: { notes: { dataset: 'notes', page: 1, perPage: 1, search: { for: '{{ q }}', in: ['title'] } } },
   })
+})
+
+test('an overlay on a Worker with no origin says what to set', async () => {
+  await studio.put('/pages/pricing', { overlay: true, blocks: [] })
+  const tab = await studio.open('/pages/pricing')
+  await tab.shows('Set EDGEBLOCKS_ORIGIN')
+  await looksRight(tab, 'overlay-no-origin')
 })

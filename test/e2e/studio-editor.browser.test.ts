@@ -80,7 +80,7 @@ test('builds a page from nothing, targets a block, previews two visitors, publis
   expect(await visit('/offer')).toContain('Autumn offer')
   expect(await visit('/offer')).not.toContain('Delivery')
 
-  await tab.preview.getByText('Autumn offer').click()
+  await tab.clickOn(tab.preview.getByText('Autumn offer'))
   await soon(() => tab.field('Content').inputValue()).toBe('Autumn offer')
   await tab.field('Content').fill('Winter offer')
   await publish(tab, 2)
@@ -351,7 +351,7 @@ test('a click in a preview that is behind selects the block that was clicked, an
   await tab.getByRole('treeitem').first().click()
   await tab.keyboard.press('Delete')
   await tab.getByRole('treeitem').last().click()
-  await tab.preview.getByText('B', { exact: true }).click()
+  await tab.clickOn(tab.preview.getByText('B', { exact: true }))
   await soon(() => tab.field('Content').inputValue()).toBe('B')
   await tab.keyboard.press('Control+z')
   await soon(outline(tab)).toEqual(['text A', 'text B', 'text C'])

@@ -3,8 +3,11 @@ import { useBrowser } from './browser.ts'
 import { folderWith, startDev } from './cli.ts'
 import { startProvider } from './provider.ts'
 
-/** A Worker with an empty site and a model, for the file. `open` gives a tab that came in by the printed link. */
-export function useStudio() {
+/**
+ * A Worker with an empty site and a model, for the file. `open` gives a tab that came in by the printed link.
+ * @param settings Gives more of the Worker's settings.
+ */
+export function useStudio(settings = () => ({})) {
   const newTab = useBrowser()
   const studio = {
     newTab,
@@ -22,7 +25,10 @@ export function useStudio() {
   }
   beforeAll(async () => {
     studio.provider = await startProvider((call) => call.reply(`About ${call.prompt}`))
-    studio.dev = await startDev({ site: folderWith({ 'pages/.keep': '' }), env: studio.provider.settings })
+    studio.dev = await startDev({
+      site: folderWith({ 'pages/.keep': '' }),
+      env: { ...studio.provider.settings, ...(await settings()) },
+    })
   })
   afterAll(() => studio.provider?.stop())
   return studio
@@ -35,6 +41,8 @@ function withShorthands(tab, url) {
     field: (label) => tab.getByLabel(label, { exact: true }),
     shows: (text) => tab.getByText(text).first().waitFor(),
     preview: tab.frameLocator('iframe'),
+    /** Clicks where an element of the preview is, and so on the layer that covers it. */
+    clickOn: (element, options = {}) => element.click({ force: true, ...options }),
     /** With STUDIO_SHOTS set to a folder, saves what the tab shows, to be looked over. */
     shot: (name) => process.env.STUDIO_SHOTS && tab.screenshot({ path: `${process.env.STUDIO_SHOTS}/${name}.png` }),
   })

@@ -19,6 +19,10 @@ export interface Schema {
   'x-media'?: string
   /** Set by a screen: the field holds a colour. */
   isColour?: boolean
+  /** Set by a screen: the field holds the source of a variable, or a list of them. */
+  isSource?: boolean
+  /** Set by a screen: the field holds a number of seconds. */
+  isDuration?: boolean
   /** Set by a screen: what to call the options of `enum`, by their text. The empty text stands for no choice. */
   optionNames?: Record<string, string>
 }

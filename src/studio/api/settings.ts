@@ -20,3 +20,9 @@ export function languagesOf(page: Properties, settings: Properties): string[] {
     .filter((tag) => typeof tag === 'string')
     .filter(Boolean)
 }
+
+/** The names that a section of the settings or of a page defines. */
+export function namesIn(document: Properties, section: 'audiences' | 'context' | 'vars'): string[] {
+  const entries = document[section]
+  return Object.keys(isRecord(entries) ? entries : {})
+}

@@ -6,6 +6,7 @@ import { pathOf } from '../api/client.ts'
 import { ConditionEditor } from '../forms/condition-editor.tsx'
 import { type Editing, Faults, useFaults } from '../forms/inputs.tsx'
 import { SchemaForm } from '../forms/schema-form.tsx'
+import { RegionForm } from '../overlay/region-form.tsx'
 import { setAt } from './edits.ts'
 import { type Catalogue, type TreeRow, valueAt } from './tree.ts'
 import type { Draft } from './use-draft.ts'
@@ -36,6 +37,7 @@ export function BlockForm({
       onChange: (value) => draft.edit({ document: setAt(draft.document, at, value) }, at),
     }
   }
+  const Form = type === 'region' && known?.schema.properties?.select ? RegionForm : SchemaForm
   const partial = type === 'partial' && textAt(editing('properties').value, 'name')
   return (
     <>
@@ -44,7 +46,7 @@ export function BlockForm({
         {known?.description} {partial && <Link href={pathOf('partials', partial)}>Edit {partial}</Link>}
       </p>
       <Faults faults={faults} />
-      <SchemaForm schema={known?.schema ?? {}} {...editing('properties')} />
+      <Form schema={known?.schema ?? {}} {...editing('properties')} />
       <ConditionEditor label="Show only when" {...editing('when')} />
       {verdict && (
         <p className="alert">

@@ -1,11 +1,13 @@
 import { type ReactNode, useId, useMemo, useState } from 'react'
 import useSWRImmutable from 'swr/immutable'
-import { isRecord, type Properties } from '../../core/values/values.ts'
+import type { Properties } from '../../core/values/values.ts'
 import { pathOf } from '../api/client.ts'
 import { useAction, useBodySchema, useCatalogue, useListing } from '../api/hooks.ts'
-import { languagesOf, useSettings } from '../api/settings.ts'
-import { VARIABLE_NAMES } from '../forms/condition-editor.tsx'
+import { languagesOf, namesIn, useSettings } from '../api/settings.ts'
+import { VariableNames } from '../forms/condition-editor.tsx'
 import { EditorContext, Issues } from '../forms/inputs.tsx'
+import { ElementPanel, indexOf, type Picked } from '../overlay/element-panel.tsx'
+import { unmatchedSelectors, useOverlayPath } from '../overlay/use-overlay.ts'
 import { Await, Empty } from '../ui/feedback.tsx'
 import { Switcher } from '../ui/layout.tsx'
 import { BlockForm } from './block-form.tsx'
@@ -14,6 +16,7 @@ import { endOf, insert } from './edits.ts'
 import { LanguageChoice } from './language-choice.tsx'
 import { Outline } from './outline.tsx'
 import { PageSettings } from './page-settings.tsx'
+import type { Target } from './preview-frame.tsx'
 import { Stage } from './stage.tsx'
 import { loadVersion, Toolbar } from './toolbar.tsx'
 import { blockAround, type Catalogue, flatten, valueAt } from './tree.ts'
@@ -21,7 +24,6 @@ import { useDraft, type Version } from './use-draft.ts'
 import { sampleVars, usePreview, type Viewer } from './use-preview.ts'
 import { ViewAs } from './view-as.tsx'
 
-const BUILT_INS = ['device', 'language', 'country', 'region', 'city', 'timezone', 'path', 'now', 'visitor']
 const NONE: never[] = []
 const isClaim = (source: string): boolean => source.startsWith('jwt:')
 
@@ -58,25 +60,38 @@ function Editor({
   const { document, selected } = draft
   const [viewer, setViewer] = useState<Viewer>({ vars, variants: {} })
   const [panel, setPanel] = useState<'Block' | 'Settings' | 'View as'>('Block')
-  const [adding, setAdding] = useState<string>()
+  // Where the block from the catalogue goes: to a path, or into a new region with these properties.
+  const [adding, setAdding] = useState<string | Properties>()
+  const [lastPicked, setPicked] = useState<Picked>()
+  const overlay = useOverlayPath(name, document)
+  const originPath = overlay?.path
   // A partial is shown alone, since it may itself be the layout or a part of it.
   const page = useMemo(() => (kind === 'partials' ? { ...document, layout: false } : document), [kind, document])
-  const preview = usePreview(page, viewer)
-  const languages = languagesOf(document, useSettings())
+  const preview = usePreview(
+    page,
+    useMemo(() => ({ ...viewer, path: originPath }), [viewer, originPath]),
+  )
+  const settings = useSettings()
+  const languages = languagesOf(document, settings)
   const publishing = useAction(document)
   const schema = useBodySchema('put', `/${kind}/{name}`)
   const partials = useListing('partials').data?.map((partial) => partial.name) ?? NONE
   const rows = useMemo(() => flatten(document, catalogue), [document, catalogue])
 
-  const explain = preview.explained?.explain
+  const { explain, origin } = preview.explained ?? {}
   const failure = preview.error ?? publishing.error
   const issues = failure?.issues ?? NONE
+  const unmatched = useMemo(() => unmatchedSelectors(origin, document, rows), [origin, document, rows])
+  const marked = useMemo(() => [...issues, ...unmatched], [issues, unmatched])
+  // Selecting a block, or previewing another page, ends the choice of an element.
+  if (lastPicked && (selected || lastPicked.path !== origin?.path)) setPicked(undefined)
+  const picked = selected ? undefined : lastPicked
   const row = rows.find(({ path }) => path === selected)
-  const names = new Set([
-    ...(explain?.variables.map((variable) => variable.name) ?? []),
-    ...Object.keys(isRecord(document.context) ? document.context : {}),
-    ...BUILT_INS,
-  ])
+  const names = [
+    ...(explain?.variables ?? []).flatMap((variable) => (variable.origin === 'audience' ? [] : variable.name)),
+    ...namesIn(document, 'context'),
+    ...namesIn(settings, 'context'),
+  ]
   // A partial's variables may be given any value by the page that includes it.
   const texts = (kind === 'pages' ? (explain?.variables ?? []) : [])
     .filter(({ type = 'string', sources }) => type === 'string' && sources.length > 0 && !sources.some(isClaim))
@@ -87,29 +102,46 @@ function Editor({
     const now = [path, ...rows.map((other) => other.path)].find((at) => valueAt(document, at) === clicked)
     if (now) show(now)
   }
+  const onClick = (target: Target, element: Element): void => {
+    if ('block' in target) showClicked(target.block)
+    else if (origin?.elements) {
+      const region = row?.type === 'region' ? row.path : picked?.region
+      setPicked({ element, elements: origin.elements, path: origin.path, region })
+      draft.select(undefined)
+      setPanel('Block')
+    }
+  }
   const show = (path: string): void => {
     const block = blockAround(path, rows)
     if (block) draft.select(block)
     setPanel(block ? 'Block' : 'Settings')
   }
   const add = (block: Properties): void => {
-    if (adding) draft.edit(insert(document, adding, block))
+    if (typeof adding === 'string') draft.edit(insert(document, adding, block))
+    else {
+      const at = endOf(document, 'blocks')
+      const edited = insert(document, at, { type: 'region', properties: { ...adding, children: [block] } })
+      draft.edit({ ...edited, selected: `${at}.properties.children.0` })
+    }
     setAdding(undefined)
     setPanel('Block')
   }
 
   return (
-    <Issues value={issues}>
+    <Issues value={marked}>
       <Toolbar kind={kind} name={name} draft={draft} publishing={publishing} />
       <div className="editor">
-        <Outline draft={draft} rows={rows} issues={issues} verdicts={explain?.blocks ?? NONE} onAdd={setAdding} />
+        <Outline draft={draft} rows={rows} issues={marked} verdicts={explain?.blocks ?? NONE} onAdd={setAdding} />
         <Stage
           draft={draft}
           preview={preview}
           issues={issues}
           error={issues.length > 0 || failure?.status === 401 ? undefined : failure}
           onSelect={show}
-          onClick={showClicked}
+          unmatched={unmatched}
+          overlay={overlay}
+          selected={picked ? { element: indexOf(picked) } : selected ? { block: selected } : undefined}
+          onClick={onClick}
         >
           <LanguageChoice languages={languages} viewer={viewer} onChange={setViewer} />
         </Stage>
@@ -118,11 +150,28 @@ function Editor({
             <Switcher label="Panel" options={['Block', 'Settings', 'View as']} value={panel} onChange={setPanel} />
           </div>
           <div className="panel">
-            {panel === 'Block' && !row && (
-              <Empty title="No block is selected">Choose one in the tree, or click it in the preview.</Empty>
+            {panel === 'Block' && picked && (
+              <ElementPanel picked={picked} draft={draft} rows={rows} onPick={setPicked} onAddBlock={setAdding} />
             )}
+            {panel === 'Block' &&
+              !row &&
+              !picked &&
+              (overlay ? (
+                <Empty title="Click what you want to change">
+                  Any part of your site’s page in the preview can become a region.
+                </Empty>
+              ) : (
+                <Empty title="No block is selected">Choose one in the tree, or click it in the preview.</Empty>
+              ))}
             {panel === 'Block' && row && (
-              <EditorContext value={{ partials, texts, addBlockAt: (list) => setAdding(endOf(document, list)) }}>
+              <EditorContext
+                value={{
+                  partials,
+                  texts,
+                  audiences: namesIn(settings, 'audiences'),
+                  addBlockAt: (list) => setAdding(endOf(document, list)),
+                }}
+              >
                 <BlockForm
                   key={row.path}
                   row={row}
@@ -144,11 +193,7 @@ function Editor({
           </div>
         </section>
       </div>
-      <datalist id={VARIABLE_NAMES}>
-        {[...names].map((variable) => (
-          <option key={variable} value={variable} />
-        ))}
-      </datalist>
+      <VariableNames names={names} />
       {adding && <CatalogueDialog catalogue={catalogue} onChoose={add} onClose={() => setAdding(undefined)} />}
     </Issues>
   )

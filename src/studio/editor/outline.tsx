@@ -74,7 +74,9 @@ export function Outline({ draft, rows, issues, verdicts, onAdd }: Props): ReactN
       {rows.length > 0 ? (
         <BlockTree {...{ draft, rows, hidden, faulty, onCommand }} />
       ) : (
-        <Empty title="No blocks yet">Add one to begin.</Empty>
+        <Empty title="No blocks yet">
+          {document.overlay ? 'Click a part of your page to begin.' : 'Add one to begin.'}
+        </Empty>
       )}
       <div className="bar foot">
         {commands.map((command) => (

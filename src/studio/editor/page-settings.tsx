@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import { isRecord } from '../../core/values/values.ts'
 import type { Schema } from '../api/json-schema.ts'
+import { CONTEXT_CONTROLS } from '../forms/context-fields.tsx'
 import { keysBesides, pick, refine } from '../forms/schema.ts'
 import { SchemaForm } from '../forms/schema-form.tsx'
 import type { Draft } from './use-draft.ts'
@@ -9,6 +10,7 @@ const FIRST = ['title', 'route', 'description', 'layout', 'image', 'canonical', 
 const OBJECT = { type: 'object' }
 /** Simpler controls than the schema's own choice of types would give. */
 const CONTROLS: Record<string, Schema> = {
+  ...CONTEXT_CONTROLS,
   noindex: { anyOf: undefined, type: 'boolean' },
   jsonLd: { anyOf: [OBJECT, { type: 'array', items: OBJECT }] },
   'theme.accent': { isColour: true },
@@ -19,6 +21,8 @@ const CONTROLS: Record<string, Schema> = {
     title: 'Columns',
   },
 }
+/** An overlay leaves these to the origin's page. */
+const FOR_DOCUMENTS = ['title', 'description', 'layout', 'image', 'canonical', 'noindex', 'jsonLd', 'head']
 const NOT_SHOWN = ['blocks', 'format', '$schema']
 
 /** Every key of a page or a partial besides its blocks. */
@@ -31,7 +35,8 @@ export function PageSettings({
   draft: Draft
   partials: string[]
 }): ReactNode {
-  const keys = keysBesides(schema, NOT_SHOWN)
+  const unused = draft.document.overlay === true ? FOR_DOCUMENTS.filter((key) => !(key in draft.document)) : []
+  const keys = keysBesides(schema, [...NOT_SHOWN, ...unused])
   const ordered = pick(schema, [...FIRST.filter((key) => keys.includes(key)), ...keys])
   const layouts = { enum: [false, ...partials], optionNames: { '': 'The site’s layout', false: 'No layout' } }
   return (

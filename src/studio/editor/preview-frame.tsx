@@ -1,68 +1,82 @@
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react'
+import { ELEMENT_INDEX } from '../../api/origin-elements.ts'
+import { drawPage } from '../preview/draw-page.ts'
+import { boxesOf, findAll, outline } from '../preview/frame-elements.ts'
+import { type Hit, PointerLayer } from '../preview/pointer-layer.tsx'
+
+/** What can be selected on a preview: a block by its path, or an element of the origin by its index. */
+export type Target = { block: string } | { element: number }
 
 interface Props {
   html: string
-  selected?: string
+  /** Set if it is the origin's page at that path. */
+  originPath?: string
+  selected?: Target
   isNarrow?: boolean
   /** Without it, the page is only to look at. */
-  onSelect?(path: string): void
+  onSelect?(target: Target, element: Element): void
 }
 
 // Blocks inside partials belong to another document, so a click on one selects the partial.
 const OWN_BLOCK = '[data-block^="blocks."]'
-const STYLES = `${OWN_BLOCK}:hover:not(:has(${OWN_BLOCK}:hover)){outline:1px dashed #4f5bd5;outline-offset:2px;cursor:default}
-[data-selected][data-block][data-block]{outline:2px solid #4f5bd5!important;outline-offset:3px}
-a::after,a::before{pointer-events:none}`
+// A drawing is taken whole.
+const SELECTABLE = `${OWN_BLOCK}, [${ELEMENT_INDEX}]:not(html, svg *)`
 
-/** The rendered page. The frame's sandbox lets no script run in it, so the studio itself listens for clicks. */
-export function PreviewFrame({ html, selected, isNarrow, onSelect }: Props): ReactNode {
+/** The rendered page, in a frame whose sandbox lets no script run. */
+export function PreviewFrame({ html, originPath, selected, isNarrow, onSelect }: Props): ReactNode {
   const [frame, setFrame] = useState<Document | null>(null)
-  const isSelectable = onSelect !== undefined
-  const select = useEffectEvent((event: MouseEvent) => {
-    event.preventDefault()
-    const path = frame?.elementFromPoint(event.clientX, event.clientY)?.closest(OWN_BLOCK)?.getAttribute('data-block')
-    if (path) onSelect?.(path)
+  const [hovered, setHovered] = useState<Element>()
+  const selector = selected && selectorOf(selected)
+  const selectableAt = (hit: Hit | undefined): Element | undefined =>
+    onSelect && hit?.elements.find((element) => element.matches(SELECTABLE))
+
+  useEffect(() => {
+    if (frame) drawPage(frame, html, originPath)
+  }, [frame, html, originPath])
+
+  // What was clicked is in view already, and scrolling would move it from under the pointer.
+  const reveal = useEffectEvent((elements: Element[]) => {
+    if (!hovered) elements.flatMap(boxesOf)[0]?.scrollIntoView({ block: 'nearest', behavior: 'instant' })
   })
+  useEffect(() => {
+    if (!frame || !html || !selector) return
+    const elements = findAll(frame, selector)
+    reveal(elements)
+    return outline(elements, 'selected')
+  }, [frame, html, selector])
 
   useEffect(() => {
-    const listening = new AbortController()
-    const { signal } = listening
-    frame?.addEventListener('click', select, { signal })
-    // A click leaves the focus in the frame, and undo must still work.
-    frame?.addEventListener('keydown', (event) => dispatchEvent(new KeyboardEvent('keydown', event)), { signal })
-    return () => listening.abort()
-  }, [frame])
-
-  // Swapped in place, where loading a new document would flash and lose the scroll position.
-  useEffect(() => {
-    if (!frame) return
-    const { documentElement: root, head } = new DOMParser().parseFromString(html, 'text/html')
-    if (isSelectable) head.append(Object.assign(frame.createElement('style'), { textContent: STYLES }))
-    // The tree is the way to a block by keyboard, so the page's own links stay out of the tab order.
-    for (const element of root.querySelectorAll('a, button, input, select, textarea, summary, video, [tabindex]'))
-      element.setAttribute('tabindex', '-1')
-    const top = frame.documentElement.scrollTop
-    frame.documentElement.replaceWith(root)
-    root.scrollTop = top
-  }, [frame, html, isSelectable])
-
-  useEffect(() => {
-    const marked =
-      html && selected ? [...(frame?.querySelectorAll(`[data-block="${CSS.escape(selected)}"]`) ?? [])] : []
-    for (const element of marked) element.setAttribute('data-selected', '')
-    marked[0]?.scrollIntoView({ block: 'nearest' })
-    return () => {
-      for (const element of marked) element.removeAttribute('data-selected')
-    }
-  }, [frame, html, selected])
+    if (hovered && !(selector && hovered.matches(selector))) return outline([hovered], 'hovered')
+  }, [hovered, selector])
 
   return (
-    <iframe
-      title="Preview"
-      className={isNarrow ? 'narrow' : undefined}
-      sandbox="allow-same-origin"
-      src="/_preview"
-      onLoad={({ currentTarget }) => setFrame(currentTarget.contentDocument)}
-    />
+    <div className={isNarrow ? 'preview narrow' : 'preview'}>
+      <iframe
+        title="Preview"
+        tabIndex={-1}
+        sandbox="allow-same-origin"
+        src="/_preview"
+        onLoad={({ currentTarget }) => setFrame(currentTarget.contentDocument)}
+      />
+      {frame && (
+        <PointerLayer
+          frame={frame}
+          onHover={(hit) => setHovered(selectableAt(hit))}
+          onClick={(hit) => {
+            const element = selectableAt(hit)
+            if (element) onSelect?.(targetOf(element), element)
+          }}
+        />
+      )}
+    </div>
   )
+}
+
+function targetOf(element: Element): Target {
+  const block = element.matches(OWN_BLOCK) && element.getAttribute('data-block')
+  return block ? { block } : { element: Number(element.getAttribute(ELEMENT_INDEX)) }
+}
+
+function selectorOf(target: Target): string {
+  return 'block' in target ? `[data-block="${CSS.escape(target.block)}"]` : `[${ELEMENT_INDEX}="${target.element}"]`
 }

@@ -2,10 +2,12 @@ import { Smartphone, Sparkles } from 'lucide-react'
 import { lazy, type ReactNode, Suspense, useState } from 'react'
 import type { Issue } from '../../api/problem.ts'
 import type { ApiError } from '../api/client.ts'
+import { PathBar } from '../overlay/path-bar.tsx'
+import type { OverlayPath } from '../overlay/use-overlay.ts'
 import { Alert, Empty, Loading } from '../ui/feedback.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Switcher } from '../ui/layout.tsx'
-import { PreviewFrame } from './preview-frame.tsx'
+import { PreviewFrame, type Target } from './preview-frame.tsx'
 import type { Draft } from './use-draft.ts'
 import type { Preview } from './use-preview.ts'
 
@@ -16,11 +18,15 @@ interface Props {
   draft: Draft
   preview: Preview
   issues: Issue[]
+  /** The selectors that found nothing. */
+  unmatched: Issue[]
+  overlay: OverlayPath | undefined
+  selected: Target | undefined
   /** A failure that belongs to no field. */
   error: ApiError | undefined
   onSelect(path: string): void
-  /** For a block in the preview, by its path in the page that was rendered. */
-  onClick(path: string): void
+  /** A click in the preview. A block's path is that in the page that was rendered. */
+  onClick(target: Target, element: Element): void
   /** More controls for the bar. */
   children: ReactNode
 }
@@ -28,11 +34,22 @@ interface Props {
 const MOST_NOTES = 5
 
 /** The middle of the editor: the page, rendered or as source, and what is wrong with it. */
-export function Stage({ draft, preview, issues, error, onSelect, onClick, children }: Props): ReactNode {
+export function Stage({
+  draft,
+  preview,
+  issues,
+  unmatched,
+  overlay,
+  selected,
+  error,
+  onSelect,
+  onClick,
+  children,
+}: Props): ReactNode {
   const [view, setView] = useState<'Preview' | 'Source'>(draft.brokenSource === undefined ? 'Preview' : 'Source')
   const [isNarrow, setNarrow] = useState(false)
-  const { html, refusal, warnings = [], explain } = preview.explained ?? {}
-  const notes = issues.length > 0 ? issues : warnings
+  const { html, origin, warnings = [], explain } = preview.explained ?? {}
+  const notes = issues.length > 0 ? issues : [...unmatched, ...warnings]
   const callsModel = explain?.blocks.some(({ type, shown }) => shown && (type === 'llm' || type === 'flow'))
   return (
     <section className="stage" aria-label="Page">
@@ -52,6 +69,7 @@ export function Stage({ draft, preview, issues, error, onSelect, onClick, childr
         {children}
         <IconButton icon={Smartphone} label="Phone width" pressed={isNarrow} onClick={() => setNarrow(!isNarrow)} />
       </div>
+      {overlay && view === 'Preview' && <PathBar overlay={overlay} onReload={preview.reload} />}
       <Alert error={error} />
       <div className="canvas">
         {view === 'Source' && (
@@ -60,17 +78,15 @@ export function Stage({ draft, preview, issues, error, onSelect, onClick, childr
           </Suspense>
         )}
         {view === 'Preview' && html !== undefined && (
-          <PreviewFrame html={html} selected={draft.selected} isNarrow={isNarrow} onSelect={onClick} />
+          <PreviewFrame
+            html={html}
+            originPath={origin?.path}
+            selected={selected}
+            isNarrow={isNarrow}
+            onSelect={onClick}
+          />
         )}
-        {view === 'Preview' &&
-          html === undefined &&
-          (refusal || preview.error ? (
-            <Empty title="Nothing to show">
-              {refusal ? `${refusal}. Choose values under “View as”.` : 'The preview comes once the page renders.'}
-            </Empty>
-          ) : (
-            <Loading />
-          ))}
+        {view === 'Preview' && html === undefined && <NoPreview preview={preview} overlay={overlay} />}
       </div>
       <div aria-live="polite">
         {draft.brokenSource !== undefined && (
@@ -88,5 +104,18 @@ export function Stage({ draft, preview, issues, error, onSelect, onClick, childr
         )}
       </div>
     </section>
+  )
+}
+
+function NoPreview({ preview, overlay }: Pick<Props, 'preview' | 'overlay'>): ReactNode {
+  const refusal = preview.explained?.refusal
+  if (overlay && !overlay.path)
+    return <Empty title="Which page of your site?">Above, type the path of one that matches {overlay.route}.</Empty>
+  if (overlay && refusal) return <Empty title="Your site’s page cannot be shown">{refusal}.</Empty>
+  if (!refusal && !preview.error) return <Loading />
+  return (
+    <Empty title="Nothing to show">
+      {refusal ? `${refusal}. Choose values under “View as”.` : 'The preview comes once the page renders.'}
+    </Empty>
   )
 }

@@ -89,7 +89,7 @@ function slotsIn(given: Schema, value: unknown, path: string, label: string): Sl
 }
 
 function summarise(properties: unknown): string {
-  const named = ['title', 'content', 'label', 'name', 'key', 'prompt'].map((key) => textAt(properties, key))
+  const named = ['select', 'title', 'content', 'label', 'name', 'key', 'prompt'].map((key) => textAt(properties, key))
   const others = Object.values(isRecord(properties) ? properties : {}).filter((value) => typeof value === 'string')
   return ([...named, ...others].find(Boolean) ?? '').slice(0, 80)
 }

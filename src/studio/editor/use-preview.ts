@@ -1,6 +1,8 @@
 import { useCallback, useEffect, useRef, useState } from 'react'
+import type { OriginElement } from '../../api/origin-elements.ts'
 import type { Explained } from '../../api/preview.ts'
 import { isRecord, own, type Properties, textAt } from '../../core/values/values.ts'
+import { routeParams } from '../../render/page/route.ts'
 import { ApiError, call, pathOf } from '../api/client.ts'
 import { useSession } from '../api/session.ts'
 
@@ -8,17 +10,22 @@ import { useSession } from '../api/session.ts'
 export interface Viewer {
   vars: Properties
   variants: Properties
+  /** For an overlay: the path of the origin's page. */
+  path?: string
 }
+
+export type PreviewResult = Explained & { origin?: { elements?: OriginElement[] } }
 
 export interface Preview {
   /** The last render that worked. */
-  explained: Explained | undefined
+  explained: PreviewResult | undefined
   /** The version of the page that `explained` shows. */
   rendered: Properties | undefined
   /** Why the newest render failed. */
   error: ApiError | undefined
   /** Renders once with model calls, which nothing else here ever makes. */
   generate(): void
+  reload(): void
   isGenerating: boolean
 }
 
@@ -26,7 +33,7 @@ const TYPING_PAUSE = 200
 
 /** Has the Worker's own renderer render the page, shortly after each change. `settings` stand in for the live ones. */
 export function usePreview(page: Properties, viewer: Viewer, settings?: Properties): Preview {
-  const [state, setState] = useState<Omit<Preview, 'generate'>>({
+  const [state, setState] = useState<Omit<Preview, 'generate' | 'reload'>>({
     explained: undefined,
     rendered: undefined,
     error: undefined,
@@ -41,7 +48,7 @@ export function usePreview(page: Properties, viewer: Viewer, settings?: Properti
       clearTimeout(timer.current)
       const number = ++newest.current
       if (generate) setState((old) => ({ ...old, isGenerating: true }))
-      const outcome = await call<Explained>('POST', '/render', {
+      const outcome = await call<PreviewResult>('POST', '/render?elements', {
         body: { page, settings, ...viewer, explain: true, generate },
       }).then(
         (explained) => ({ explained, rendered: page, error: undefined }),
@@ -59,19 +66,21 @@ export function usePreview(page: Properties, viewer: Viewer, settings?: Properti
     return () => clearTimeout(timer.current)
   }, [render, session])
 
-  return { ...state, generate: () => render(true) }
+  return { ...state, generate: () => render(true), reload: () => render(false) }
 }
 
 /** Preview variables for a page that looks up one row. They come from the dataset's first row, so the lookup succeeds. */
 export async function sampleVars(page: Properties): Promise<Properties> {
   const vars: Properties = {}
+  // An overlay's params come from the path that it is previewed on.
+  const fromPath = page.overlay ? routeParams(textAt(page, 'route') ?? '/') : []
   for (const binding of Object.values(isRecord(page.data) ? page.data : {}).filter((entry) => own(entry, 'one'))) {
     const dataset = textAt(binding, 'dataset')
     if (!dataset) continue
     const [row] = await call<Properties[]>('GET', `${pathOf('datasets', dataset)}?limit=1`).catch(() => [])
     for (const [column, test] of Object.entries(own(binding, 'where') ?? {})) {
       const name = /^\{\{\s*([\w-]+)\s*\}\}$/.exec(String(test))?.[1]
-      if (name && row) vars[name.toLowerCase()] = row[column]
+      if (name && row && !fromPath.includes(name.toUpperCase())) vars[name.toLowerCase()] = row[column]
     }
   }
   return vars

@@ -17,13 +17,30 @@ const MOST_VERDICTS = 200
 /** Lets an editor set each variable that the page reads, and shows the effect on caching and on each block. */
 export function ViewAs({ explain, viewer, onChange, onSelect }: Props): ReactNode {
   const { variables, experiments, blocks } = explain
-  const set = (part: keyof Viewer, name: string) => (value: unknown) =>
+  const set = (part: 'vars' | 'variants', name: string) => (value: unknown) =>
     onChange({ ...viewer, [part]: withKey(viewer[part], name, value) })
-  const fromVisitor = variables.filter(({ name, sources }) => sources.length > 0 && name !== 'now')
+  const fromVisitor = variables.filter(
+    ({ name, origin, sources }) => origin !== 'audience' && sources.length > 0 && name !== 'now',
+  )
+  const audiences = variables.filter(({ origin }) => origin === 'audience')
   const decided = blocks.filter(({ decision }) => decision !== null)
   return (
     <>
-      {fromVisitor.length === 0 && <p className="hint">This page reads nothing from the visitor.</p>}
+      {audiences.map(({ name }) => (
+        <Labelled key={name} label={`Audience ${name.slice(name.indexOf(':') + 1)}`}>
+          {(control) => (
+            <Choice
+              {...control}
+              options={[true, false]}
+              names={{ true: 'A member', false: 'Not a member' }}
+              none="As the values below decide"
+              value={viewer.vars[name]}
+              onChange={set('vars', name)}
+            />
+          )}
+        </Labelled>
+      ))}
+      {fromVisitor.length + audiences.length === 0 && <p className="hint">This page reads nothing from the visitor.</p>}
       {fromVisitor.map((variable) => (
         <VariableField
           key={variable.name}
@@ -97,6 +114,7 @@ function VariableField({
 }): ReactNode {
   const options =
     variable.oneOf ??
+    (variable.sources.includes('visit:returning') ? [true, false] : undefined) ??
     (variable.name === 'device' && variable.origin === 'builtin' ? ['desktop', 'tablet', 'mobile'] : undefined)
   const initial = cellText(variable.default)
   // A request carries text, which the page converts if it declares a type. Only a token's claim has a type of its own.

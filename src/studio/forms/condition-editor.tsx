@@ -4,10 +4,22 @@ import { listAt } from '../../core/values/values.ts'
 import { cellText } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Choice, type Editing, EditorContext, Faults, ParsedInput, parseLoosely, useFaults } from './inputs.tsx'
-import { OPERATORS, type Rule, toCondition, toRules } from './rules.ts'
+import { AUDIENCE_RULE, OPERATORS, type Rule, toCondition, toRules } from './rules.ts'
 
 /** The id of the list of variable names that inputs suggest. */
-export const VARIABLE_NAMES = 'variable-names'
+const VARIABLE_NAMES = 'variable-names'
+const BUILT_INS = ['device', 'language', 'country', 'region', 'city', 'timezone', 'path', 'now', 'visitor']
+
+/** The variables that the rules on a screen suggest, besides the built-in ones. */
+export function VariableNames({ names }: { names: string[] }): ReactNode {
+  return (
+    <datalist id={VARIABLE_NAMES}>
+      {[...new Set([...names, ...BUILT_INS])].map((name) => (
+        <option key={name} value={name} />
+      ))}
+    </datalist>
+  )
+}
 
 /** Edits a condition as rules in words, or as JSON if it is more than a list of rules. */
 export function ConditionEditor({
@@ -17,6 +29,7 @@ export function ConditionEditor({
   onChange,
 }: Editing & { label: string; path: string }): ReactNode {
   const [wantsJson, setWantsJson] = useState(false)
+  const { audiences } = useContext(EditorContext)
   const faults = useFaults(path, true)
   const parsed = wantsJson ? undefined : toRules(value)
   const { any = false, rules = [] } = parsed ?? {}
@@ -50,37 +63,84 @@ export function ConditionEditor({
           <option value="true">Any of these holds</option>
         </select>
       )}
-      {[...rules.entries()].map(([index, rule]) => (
-        <RuleFields
-          key={index}
-          number={index + 1}
-          rule={rule}
-          onChange={(next) => change(next ? rules.with(index, next) : rules.toSpliced(index, 1))}
-        />
-      ))}
+      {[...rules.entries()].map(([index, rule]) => {
+        const Fields = rule.variable === AUDIENCE_RULE ? AudienceFields : RuleFields
+        return (
+          <Fields
+            key={index}
+            number={index + 1}
+            rule={rule}
+            onChange={(next) => change(next ? rules.with(index, next) : rules.toSpliced(index, 1))}
+          />
+        )
+      })}
       {parsed && (
-        <button
-          type="button"
-          className="add"
-          onClick={() => change([...rules, { variable: 'device', operator: '$eq', operand: 'mobile' }])}
-        >
-          <Plus size={14} aria-hidden /> Add a rule
-        </button>
+        <div className="row adders">
+          <button
+            type="button"
+            className="add"
+            onClick={() => change([...rules, { variable: 'device', operator: '$eq', operand: 'mobile' }])}
+          >
+            <Plus size={14} aria-hidden /> Add a rule
+          </button>
+          {audiences.length > 0 && (
+            <select
+              aria-label="Add an audience"
+              value=""
+              onChange={({ target }) =>
+                change([...rules, { variable: AUDIENCE_RULE, operator: '$in', operand: [target.value] }])
+              }
+            >
+              <option value="">Add an audience…</option>
+              {audiences.map((name) => (
+                <option key={name}>{name}</option>
+              ))}
+            </select>
+          )}
+        </div>
       )}
       <Faults faults={faults} />
     </fieldset>
   )
 }
 
-function RuleFields({
-  number,
-  rule,
-  onChange,
-}: {
+interface RuleProps {
   number: number
   rule: Rule
   onChange(rule: Rule | undefined): void
-}): ReactNode {
+}
+
+function AudienceFields({ number, rule, onChange }: RuleProps): ReactNode {
+  const { audiences } = useContext(EditorContext)
+  const chosen = listAt(rule.operand).map(cellText)
+  const isSame = (a: string) => (b: string) => a.toLowerCase() === b.toLowerCase()
+  const toggle = (name: string): void => {
+    const names = chosen.some(isSame(name)) ? chosen.filter((other) => !isSame(name)(other)) : [...chosen, name]
+    onChange(names.length > 0 ? { ...rule, operand: names } : undefined)
+  }
+  return (
+    <div className="rule audience">
+      <select
+        aria-label={`Test of rule ${number}`}
+        value={rule.operator}
+        onChange={({ target }) => onChange({ ...rule, operator: target.value })}
+      >
+        <option value="$in">The visitor is in {chosen.length > 1 ? 'any of' : 'the audience'}</option>
+        <option value="$nin">The visitor is {chosen.length > 1 ? 'in none of' : 'not in the audience'}</option>
+      </select>
+      <IconButton icon={X} label={`Remove rule ${number}`} onClick={() => onChange(undefined)} />
+      <div className="names">
+        {[...audiences, ...chosen.filter((name) => !audiences.some(isSame(name)))].map((name) => (
+          <label key={name} className="check">
+            <input type="checkbox" checked={chosen.some(isSame(name))} onChange={() => toggle(name)} /> {name}
+          </label>
+        ))}
+      </div>
+    </div>
+  )
+}
+
+function RuleFields({ number, rule, onChange }: RuleProps): ReactNode {
   const { variable, operator, operand } = rule
   const takesList = (name: string): boolean => name === '$in' || name === '$nin'
   const operandFor = (name: string): unknown =>

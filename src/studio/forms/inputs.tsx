@@ -11,8 +11,10 @@ export const EditorContext = createContext<{
   partials: string[]
   /** The variables that are always text, so that 10115 typed beside one is not taken for a number. */
   texts: string[]
+  /** The names of the audiences that a condition may name. */
+  audiences: string[]
   addBlockAt?(path: string): void
-}>({ partials: [], texts: [] })
+}>({ partials: [], texts: [], audiences: [] })
 
 export interface Editing<T = unknown> {
   value: T

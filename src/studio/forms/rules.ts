@@ -12,6 +12,9 @@ export interface Rules {
   rules: Rule[]
 }
 
+/** The variable of a rule about audiences. Its operator is `$in` or `$nin`, and its operand a list of their names. */
+export const AUDIENCE_RULE = '$audience'
+
 export const OPERATORS: Record<string, string> = {
   $eq: 'is',
   $ne: 'is not',
@@ -33,7 +36,8 @@ export function toRules(condition: unknown = {}): Rules | undefined {
   const groups = (isList ? listAt(condition, key) : [condition]).map(comparisons)
   const rules = groups.flat()
   const isFlat = rules.every(
-    ({ variable, operator, operand }) => !variable.startsWith('$') && operator in OPERATORS && !isRecord(operand),
+    ({ variable, operator, operand }) =>
+      variable === AUDIENCE_RULE || (!variable.startsWith('$') && operator in OPERATORS && !isRecord(operand)),
   )
   return isFlat && (key !== '$or' || groups.every(({ length }) => length === 1))
     ? { any: key === '$or', rules }
@@ -41,22 +45,31 @@ export function toRules(condition: unknown = {}): Rules | undefined {
 }
 
 export function toCondition({ any, rules }: Rules): Properties | undefined {
-  const each = rules.map(({ variable, operator, operand }) => ({
-    [variable]: operator === '$eq' ? operand : { [operator]: operand },
-  }))
+  const each = rules.map(toComparison)
   if (each.length === 0) return undefined
   if (any) return { $or: each }
-  return new Set(rules.map(({ variable }) => variable)).size === rules.length
-    ? Object.assign({}, ...each)
-    : { $and: each }
+  return new Set(each.flatMap(Object.keys)).size === each.length ? Object.assign({}, ...each) : { $and: each }
+}
+
+function toComparison({ variable, operator, operand }: Rule): Properties {
+  if (variable !== AUDIENCE_RULE) return { [variable]: operator === '$eq' ? operand : { [operator]: operand } }
+  const names = [operand].flat()
+  const member = { $audience: names.length === 1 ? names[0] : names }
+  return operator === '$nin' ? { $not: member } : member
 }
 
 function comparisons(condition: unknown): Rule[] {
-  return Object.entries(isRecord(condition) ? condition : { $: null }).flatMap(([variable, test]) =>
-    Object.entries(isRecord(test) ? test : { $eq: test }).map(([operator, operand]) => ({
+  return Object.entries(isRecord(condition) ? condition : { $: null }).flatMap(([variable, test]) => {
+    const isNegated = variable === '$not' && isRecord(test) && Object.keys(test).join() === AUDIENCE_RULE
+    if (variable === AUDIENCE_RULE || isNegated) {
+      const names = [isNegated ? test.$audience : test].flat()
+      const isReadable = names.every((name) => typeof name === 'string')
+      return { variable: isReadable ? AUDIENCE_RULE : '$', operator: isNegated ? '$nin' : '$in', operand: names }
+    }
+    return Object.entries(isRecord(test) ? test : { $eq: test }).map(([operator, operand]) => ({
       variable,
       operator,
       operand,
-    })),
-  )
+    }))
+  })
 }

@@ -6,6 +6,7 @@ import { MediaInput } from '../files/media-input.tsx'
 import { cellText, toWords } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { ConditionEditor } from './condition-editor.tsx'
+import { DurationInput, SourceFields } from './context-fields.tsx'
 import {
   Choice,
   ColourInput,
@@ -58,6 +59,7 @@ export function Field(props: FieldProps): ReactNode {
   const [wantsVariable, setWantsVariable] = useState(false)
   const kind = schema['x-field']
   if (kind === 'condition') return <ConditionEditor {...props} />
+  if (schema.isSource) return <SourceFields {...props} />
   if (holdsBlocks(schema)) {
     return (
       <button type="button" className="add" onClick={() => addBlockAt?.(path)}>
@@ -108,6 +110,7 @@ export function Field(props: FieldProps): ReactNode {
               onChange={onChange}
             />
           )
+        if (schema.isDuration) return <DurationInput {...control} label={label} value={value} onChange={onChange} />
         if (schema.isColour) return <ColourInput {...control} value={value} onChange={onChange} />
         if (media && !isVariable)
           return <MediaInput {...control} label={label} media={media} value={cellText(value)} onChange={setText} />
@@ -185,12 +188,8 @@ function ListFields({ label, schema, path, value, onChange }: FieldProps): React
 
 function NamedFields({ label, schema, path, value, onChange }: FieldProps): ReactNode {
   const record: Properties = isRecord(value) ? value : {}
-  const [name, setName] = useState('')
-  const isFree = name.trim() !== '' && !Object.hasOwn(record, name.trim())
-  const add = (): void => {
-    onChange({ ...record, [name.trim()]: initialValue(schema) })
-    setName('')
-  }
+  // A condition with no rules is still a condition.
+  const empty = schema['x-field'] === 'condition' ? {} : ''
   return (
     <>
       {Object.entries(record).map(([key, item]) => (
@@ -201,30 +200,60 @@ function NamedFields({ label, schema, path, value, onChange }: FieldProps): Reac
             required
             path={below(path, key)}
             value={item}
-            onChange={(next) => onChange(withKey(record, key, next ?? ''))}
+            onChange={(next) => onChange(withKey(record, key, next ?? empty))}
           />
         </Removable>
       ))}
-      <div className="row">
-        <input
-          aria-label={`New name in ${label.toLowerCase()}`}
-          placeholder="New name"
-          value={name}
-          onChange={({ target }) => setName(target.value)}
-          onKeyDown={({ key, nativeEvent }) => {
-            if (key !== 'Enter' || nativeEvent.isComposing) return
-            // In a dialog, Enter would send the form.
-            nativeEvent.preventDefault()
-            if (isFree) add()
-          }}
-        />
-        <IconButton icon={Plus} label={`Add to ${label.toLowerCase()}`} onClick={isFree ? add : undefined} />
-      </div>
+      <NewName label={label} taken={record} onAdd={(name) => onChange({ ...record, [name]: initialValue(schema) })} />
     </>
   )
 }
 
-function Removable({ label, onRemove, children }: { label: string; onRemove(): void; children: ReactNode }): ReactNode {
+interface NewNameProps {
+  label: string
+  taken: Properties
+  /** The id of a list of names to suggest. */
+  list?: string
+  onAdd(name: string): void
+}
+
+/** Asks for one more key of an object. */
+export function NewName({ label, taken, list, onAdd }: NewNameProps): ReactNode {
+  const [name, setName] = useState('')
+  const isFree = name.trim() !== '' && !Object.hasOwn(taken, name.trim())
+  const add = (): void => {
+    onAdd(name.trim())
+    setName('')
+  }
+  return (
+    <div className="row">
+      <input
+        aria-label={`New name in ${label.toLowerCase()}`}
+        placeholder="New name"
+        list={list}
+        value={name}
+        onChange={({ target }) => setName(target.value)}
+        onKeyDown={({ key, nativeEvent }) => {
+          if (key !== 'Enter' || nativeEvent.isComposing) return
+          // In a dialog, Enter would send the form.
+          nativeEvent.preventDefault()
+          if (isFree) add()
+        }}
+      />
+      <IconButton icon={Plus} label={`Add to ${label.toLowerCase()}`} onClick={isFree ? add : undefined} />
+    </div>
+  )
+}
+
+export function Removable({
+  label,
+  onRemove,
+  children,
+}: {
+  label: string
+  onRemove(): void
+  children: ReactNode
+}): ReactNode {
   return (
     <div className="row removable">
       {children}

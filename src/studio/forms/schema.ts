@@ -29,6 +29,7 @@ export function initialValue(given: Schema, name = ''): unknown {
   const schema = simplify(given)
   const { type, items, properties = {}, required = [] } = schema
   if (schema.default !== undefined) return schema.default
+  if (schema['x-field'] === 'condition') return {}
   if (schema.enum) return schema.enum[0]
   if (!type && schema.anyOf?.[0]) return initialValue(schema.anyOf[0], name)
   if (schema['x-field'] === 'url') return '/'

@@ -2,9 +2,11 @@ import { Copy, Plus } from 'lucide-react'
 import { type ReactNode, useState } from 'react'
 import { Link, useLocation } from 'wouter'
 import { omit } from '../../core/values/values.ts'
+import { defaultRoute, routeFault } from '../../render/page/route.ts'
 import { ApiError, pathOf } from '../api/client.ts'
 import { loadVersion } from '../editor/toolbar.tsx'
 import { hasDraft, startDraft } from '../editor/use-draft.ts'
+import { Labelled } from '../forms/inputs.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Listing } from '../ui/listing.tsx'
@@ -16,16 +18,31 @@ const ABOUT = {
   partials: 'A partial is a tree of blocks that many pages share, such as a header.',
 }
 
+interface Fresh {
+  name: string
+  copyOf?: string
+  /** Set for an overlay: its route, which is empty until one is typed. */
+  overlayAt?: string
+}
+
 export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNode {
-  const [fresh, setFresh] = useState<{ name: string; copyOf?: string }>()
+  const [fresh, setFresh] = useState<Fresh>()
   const [, navigate] = useLocation()
   const one = kind.slice(0, -1)
 
   /** Opens the editor on a draft. Nothing is live until it is published from there. */
-  async function create({ name, copyOf }: { name: string; copyOf?: string }): Promise<void> {
+  async function create({ name, copyOf, overlayAt }: Fresh): Promise<void> {
     const path = pathOf(kind, name)
     if ((await loadVersion(path)).revision > 0) throw new ApiError(409, `There is already a ${one} named ${name}`)
     if (copyOf && hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
+    if (overlayAt !== undefined) {
+      const route = overlayAt.trim() || defaultRoute(name)
+      const fault = routeFault(route)
+      if (fault) throw new ApiError(422, fault)
+      if (hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
+      startDraft(path, { route, overlay: true, blocks: [] })
+      return navigate(path)
+    }
     const source = copyOf
       ? (await loadVersion(pathOf(kind, copyOf))).document
       : { ...(kind === 'pages' && { title: name }), blocks: [] }
@@ -77,9 +94,35 @@ export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNo
         >
           <NameField
             value={fresh.name}
-            hint={kind === 'pages' ? `It will be at /${fresh.name || 'name'} once you publish it.` : undefined}
+            hint={
+              kind === 'pages' && fresh.overlayAt === undefined
+                ? `It will be at /${fresh.name || 'name'} once you publish it.`
+                : undefined
+            }
             onChange={(name) => setFresh({ ...fresh, name })}
           />
+          {kind === 'pages' && !fresh.copyOf && (
+            <label className="check">
+              <input
+                type="checkbox"
+                checked={fresh.overlayAt !== undefined}
+                onChange={({ target }) => setFresh({ ...fresh, overlayAt: target.checked ? '' : undefined })}
+              />
+              An overlay, which changes a page of your existing site
+            </label>
+          )}
+          {fresh.overlayAt !== undefined && (
+            <Labelled label="Route" hint="The path of that page, such as /pricing, or /shop/:sku for many pages.">
+              {(control) => (
+                <input
+                  {...control}
+                  placeholder={defaultRoute(fresh.name || 'name')}
+                  value={fresh.overlayAt}
+                  onChange={({ target }) => setFresh({ ...fresh, overlayAt: target.value })}
+                />
+              )}
+            </Labelled>
+          )}
         </FormDialog>
       )}
     </Listing>

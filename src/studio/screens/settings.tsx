@@ -35,7 +35,7 @@ function SettingsEditor({ live }: { live: Version }): ReactNode {
   const sample = useSamplePage()
   const viewer = useMemo(() => ({ ...chosen, vars: { ...sample.vars, ...chosen.vars } }), [chosen, sample.vars])
   const preview = usePreview(sample.page, viewer, draft.document)
-  const { html, refusal } = preview.explained ?? {}
+  const { html, refusal, origin } = preview.explained ?? {}
 
   const issues = (preview.error?.issues ?? []).flatMap(({ path, message }) => {
     if (path.startsWith(IN_SETTINGS)) return [{ path: path.slice(IN_SETTINGS.length), message }]
@@ -75,7 +75,7 @@ function SettingsEditor({ live }: { live: Version }): ReactNode {
           <Alert error={publishing.error ?? sample.error ?? unplaced} />
           <div className="canvas">
             {html !== undefined ? (
-              <PreviewFrame html={html} isNarrow={isNarrow} />
+              <PreviewFrame html={html} originPath={origin?.path} isNarrow={isNarrow} />
             ) : refusal || preview.error ? (
               <Empty title="Nothing to show">
                 {refusal ? `${refusal}. Choose another page.` : 'The preview comes once the page renders.'}

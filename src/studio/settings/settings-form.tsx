@@ -1,13 +1,17 @@
 import type { ReactNode } from 'react'
-import { isRecord } from '../../core/values/values.ts'
+import { isRecord, own, type Properties, textAt } from '../../core/values/values.ts'
 import type { Kind } from '../../site/kinds.ts'
 import { useListing } from '../api/hooks.ts'
 import type { Schema } from '../api/json-schema.ts'
+import { namesIn } from '../api/settings.ts'
 import type { Draft } from '../editor/use-draft.ts'
+import { VariableNames } from '../forms/condition-editor.tsx'
+import { CONTEXT_CONTROLS } from '../forms/context-fields.tsx'
+import { EditorContext } from '../forms/inputs.tsx'
 import { keysBesides, pick, refine } from '../forms/schema.ts'
 import { SchemaForm } from '../forms/schema-form.tsx'
 
-export const SECTIONS = ['Site', 'Look', 'Languages', 'More'] as const
+export const SECTIONS = ['Site', 'Look', 'Languages', 'Visitors', 'More'] as const
 export type Section = (typeof SECTIONS)[number]
 
 /** Every other key is under "More". */
@@ -15,6 +19,7 @@ const KEYS: Partial<Record<Section, string[]>> = {
   Site: ['name', 'url', 'layout', 'redirects'],
   Look: ['theme', 'head'],
   Languages: ['languages', 'languagePaths', 'translations'],
+  Visitors: ['audiences', 'context'],
 }
 const ELSEWHERE = ['$schema', 'format', ...Object.values(KEYS).flat()]
 
@@ -38,17 +43,38 @@ export function SettingsForm({
       description: 'The name of the dataset that holds the translations. It is made with the first one.',
     },
     'theme.accent': { isColour: true },
+    ...CONTEXT_CONTROLS,
+    audiences: { description: 'Groups of visitors that any block can be shown to. One with no rules holds everyone.' },
+    context: { description: 'Variables from the request, for audiences and for every page.' },
+    cors: {
+      title: 'Other sites',
+      description: 'Sites that may embed fragments and fetch JSON (CORS), such as https://app.example.',
+    },
   }
   return (
-    <SchemaForm
-      key={section}
-      schema={pick(refine(schema, refinements), KEYS[section] ?? keysBesides(schema, ELSEWHERE))}
-      known={section === 'More' ? ELSEWHERE : Object.keys(draft.document)}
-      path=""
-      value={draft.document}
-      onChange={(next) => isRecord(next) && draft.edit({ document: next }, section)}
-    />
+    <EditorContext value={{ partials: [], audiences: [], texts: textVariables(draft.document) }}>
+      <SchemaForm
+        key={section}
+        schema={pick(refine(schema, refinements), KEYS[section] ?? keysBesides(schema, ELSEWHERE))}
+        known={section === 'More' ? ELSEWHERE : Object.keys(draft.document)}
+        path=""
+        value={draft.document}
+        onChange={(next) => isRecord(next) && draft.edit({ document: next }, section)}
+      />
+      <VariableNames names={[...namesIn(draft.document, 'context'), ...namesIn(draft.document, 'vars')]} />
+    </EditorContext>
   )
+}
+
+/** The entries of `context` whose values are always text. A claim and a fact of a visit have types of their own. */
+function textVariables(settings: Properties): string[] {
+  return namesIn(settings, 'context')
+    .filter((name) => {
+      const entry = own(settings.context, name)
+      const hasOwnType = [own(entry, 'from')].flat().some((source) => /^(jwt:|visit:returning)/.test(String(source)))
+      return (textAt(entry, 'type') ?? 'string') === 'string' && !hasOwnType
+    })
+    .map((name) => name.toLowerCase())
 }
 
 function useChoiceOf(kind: Kind): Schema {

@@ -1,6 +1,7 @@
 import { useMemo, useState } from 'react'
 import useSWR from 'swr'
 import type { Properties } from '../../core/values/values.ts'
+import { defaultRoute } from '../../render/page/route.ts'
 import { type ApiError, pathOf } from '../api/client.ts'
 import { useListing } from '../api/hooks.ts'
 import { loadVersion } from '../editor/toolbar.tsx'
@@ -35,7 +36,9 @@ export function useSamplePage(): SamplePage {
     chosen ?? pages?.find(({ route }) => route === '/')?.name ?? names.find((one) => one !== '404') ?? names[0]
   const load = async (): Promise<Pick<SamplePage, 'page' | 'vars'>> => {
     const { document } = await loadVersion(pathOf('pages', name ?? ''))
-    return { page: document, vars: await sampleVars(document) }
+    // An overlay is shown on the origin's page at its route, which may follow from its name.
+    const page = document.overlay ? { route: defaultRoute(name ?? ''), ...document } : document
+    return { page, vars: await sampleVars(document) }
   }
   const { data, error } = useSWR(name ? ['sample page', name] : null, load, { keepPreviousData: true })
   return { names, name, choose, error: error ?? listing.error, ...(data ?? (pages?.length === 0 ? NO_PAGES : LOADING)) }

@@ -1,0 +1,114 @@
+import { Plus, X } from 'lucide-react'
+import { type ReactNode, useState } from 'react'
+import type { Schema } from '../api/json-schema.ts'
+import { cellText } from '../ui/format.ts'
+import { IconButton } from '../ui/icon-button.tsx'
+import { Choice, type ControlProps, type Editing, Labelled, ParsedInput } from './inputs.tsx'
+
+/** The controls for the entries of `context`, in a page and in the settings. */
+export const CONTEXT_CONTROLS: Record<string, Schema> = {
+  'context.*.from': { isSource: true },
+  'context.*.oneOf': { title: 'Allowed values' },
+  'context.*.remember': {
+    isDuration: true,
+    title: 'Remember for',
+    description: 'How long the visitor’s browser keeps the last value.',
+  },
+}
+
+/** Those that end in a colon take a name. */
+const SOURCES: Record<string, string> = {
+  'query:': 'Query',
+  'cookie:': 'Cookie',
+  'header:': 'Header',
+  'param:': 'Route param',
+  'jwt:': 'Token claim',
+  'visit:returning': 'Whether the visitor has been here before',
+  'visit:referrer': 'The site that sent the visitor',
+}
+const UNITS = { days: 86_400, hours: 3600, minutes: 60, seconds: 1 }
+
+/** Where a variable comes from: one source, or several to try in turn. */
+export function SourceFields({ label, path, value, onChange }: Editing & { label: string; path: string }): ReactNode {
+  const sources = [value ?? ''].flat().map(cellText)
+  const change = (next: string[]): void => onChange(next.length === 1 ? next[0] : next)
+  const another = <IconButton icon={Plus} label="Add a source to try next" onClick={() => change([...sources, ''])} />
+  return (
+    <Labelled label={label} path={path} tool={another}>
+      {(control) =>
+        [...sources.entries()].map(([index, source]) => {
+          const kind = Object.keys(SOURCES).find((one) => (one.endsWith(':') ? source.startsWith(one) : source === one))
+          const name = kind?.endsWith(':') ? source.slice(kind.length) : undefined
+          const set = (next: string): void => change(sources.with(index, next))
+          return (
+            <div key={index} className="row source-row">
+              <Choice
+                {...(index === 0 ? control : { 'aria-label': `Source ${index + 1}` })}
+                options={Object.keys(SOURCES)}
+                names={SOURCES}
+                value={kind ?? (source || undefined)}
+                onChange={(next) => set(cellText(next).replace(/:$/, () => `:${name ?? ''}`))}
+              />
+              {name !== undefined && (
+                <input
+                  aria-label={`Name of source ${index + 1}`}
+                  placeholder="Its name"
+                  value={name}
+                  onChange={({ target }) => set(kind + target.value)}
+                />
+              )}
+              {sources.length > 1 && (
+                <IconButton
+                  icon={X}
+                  label={`Remove source ${index + 1}`}
+                  onClick={() => change(sources.toSpliced(index, 1))}
+                />
+              )}
+            </div>
+          )
+        })
+      }
+    </Labelled>
+  )
+}
+
+/** A number of seconds, typed in a unit of one's choice. */
+export function DurationInput({
+  label,
+  value,
+  onChange,
+  ...control
+}: Editing & ControlProps & { label: string }): ReactNode {
+  const seconds = typeof value === 'number' ? value : undefined
+  const [unit, setUnit] = useState(() => Object.values(UNITS).find((size) => (seconds ?? 0) % size === 0) ?? 1)
+  // Text that is no number is kept, so that its fault shows.
+  const parse = (text: string): unknown =>
+    text.trim() === '' ? undefined : Number.isFinite(Number(text)) ? Math.round(Number(text) * unit) : text
+  return (
+    <div className="row">
+      <ParsedInput
+        {...control}
+        placeholder="Not remembered"
+        value={value}
+        parse={parse}
+        show={() => cellText(seconds === undefined ? value : seconds / unit)}
+        onChange={onChange}
+      />
+      <select
+        aria-label={`Unit of “${label}”`}
+        className="verb"
+        value={unit}
+        onChange={({ target }) => {
+          setUnit(Number(target.value))
+          if (seconds !== undefined) onChange(Math.round((seconds / unit) * Number(target.value)))
+        }}
+      >
+        {Object.entries(UNITS).map(([name, size]) => (
+          <option key={name} value={size}>
+            {name}
+          </option>
+        ))}
+      </select>
+    </div>
+  )
+}
