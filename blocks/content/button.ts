@@ -1,5 +1,7 @@
 import { defineBlock, field, html } from 'edgeblocks'
 import * as v from 'valibot'
+import { goalLink } from '../../src/experiments/model/goal.ts'
+import { goalFacts, LinkGoal } from './with-goal.ts'
 
 export const button = defineBlock({
   type: 'button',
@@ -9,7 +11,9 @@ export const button = defineBlock({
     label: field.text(),
     href: field.url({ printed: true }),
     variant: v.optional(v.picklist(['primary', 'secondary'])),
+    goal: LinkGoal,
   }),
-  html: ({ label, href, variant }) =>
-    html`<a class="eb-button${variant === 'secondary' && ' eb-secondary'}" href="${href}">${label}</a>`,
+  facts: (properties) => goalFacts(properties, 'href'),
+  html: ({ label, href, variant, goal }) =>
+    html`<a class="eb-button${variant === 'secondary' && ' eb-secondary'}" href="${goal ? goalLink(goal, href) : href}" rel="${goal && 'nofollow'}">${label}</a>`,
 })

@@ -1,7 +1,9 @@
 import { defineBlock, field, html } from 'edgeblocks'
 import * as v from 'valibot'
 import { listAt, own } from '../../src/core/values/values.ts'
+import { GOAL_PATH, goalLink, TARGET } from '../../src/experiments/model/goal.ts'
 import { FormField, formField } from './form-field.ts'
+import { goalFacts, LinkGoal } from './with-goal.ts'
 
 export const form = defineBlock({
   type: 'form',
@@ -13,16 +15,21 @@ export const form = defineBlock({
     method: v.optional(v.picklist(['post', 'get']), 'post'),
     fields: v.array(FormField),
     submit: v.optional(v.pipe(field.text(), v.description('The label of the button.')), 'Send'),
+    goal: LinkGoal,
   }),
-  facts: (_properties, { action, fields }) => ({
+  facts: (properties, { action, fields }) => ({
+    ...goalFacts(properties, 'action'),
     loads: { 'form-action': action },
     warnings: listAt(fields).flatMap(fieldWarning),
   }),
-  html({ action, method, fields, submit }) {
+  html({ action, method, fields, submit, goal }) {
     const shown = fields.filter(({ type }) => type !== 'hidden')
     const isOneLine = shown.length === 1 && !['textarea', 'radio', 'checkbox'].includes(shown[0]?.type ?? '')
     const role = method === 'get' && shown.some(({ type }) => type === 'search') && 'search'
-    return html`<form class="eb-form${isOneLine && ' eb-one-line'}" action="${action}" method="${method}" role="${role}">${fields.map(
+    // A browser replaces the query of a form that it sends by GET.
+    const target = goal && method === 'get' && html`<input type="hidden" name="${TARGET}" value="${action}">`
+    const address = !goal ? action : target ? GOAL_PATH + goal : goalLink(goal, action)
+    return html`<form class="eb-form${isOneLine && ' eb-one-line'}" action="${address}" method="${method}" role="${role}">${target}${fields.map(
       formField,
     )}<button class="eb-button">${submit}</button></form>`
   },

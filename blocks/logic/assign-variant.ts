@@ -2,11 +2,8 @@
  * The index of a visitor's variant, or -1 outside the coverage, as GrowthBook's hash version 2 assigns it.
  * Coverage shortens each variant's range in place, so raising it moves nobody.
  */
-export function assignVariant(key: string, visitor: string, weights: number[], coverage: number): number {
+export function assignVariant(key: string, visitor: string, shares: number[], coverage: number): number {
   const position = (fnv1a(String(fnv1a(key + visitor))) % 10_000) / 10_000
-  const total = weights.reduce((sum, weight) => sum + weight, 0)
-  // Shares that add up to one are used as written, since dividing could move a boundary by a rounding error.
-  const shares = Math.abs(total - 1) < 1e-9 ? weights : weights.map((weight) => weight / total)
   let start = 0
   return shares.findIndex((share) => {
     const isInside = position >= start && position < start + coverage * share

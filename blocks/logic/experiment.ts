@@ -1,14 +1,15 @@
-import { defineBlock, field } from 'edgeblocks'
 import * as v from 'valibot'
-import { listAt, own } from '../../src/core/values/values.ts'
+import { defineBlock } from '../../src/core/blocks/define-block.ts'
+import { field } from '../../src/core/blocks/field.ts'
+import { isRecord, listAt, own, textAt } from '../../src/core/values/values.ts'
+import { ExperimentHost } from '../../src/experiments/model/experiment-host.ts'
+import { GoalName } from '../../src/experiments/model/goal.ts'
+import { sharesOf } from '../../src/experiments/model/live.ts'
 import { assignVariant } from './assign-variant.ts'
+import { Name, offeredVariants, Variants } from './experiment-variants.ts'
 
-const Name = field.fixed(v.pipe(v.string(), v.nonEmpty()))
-const Variant = v.strictObject({
-  name: Name,
-  weight: v.optional(field.fixed(v.pipe(v.number(), v.finite(), v.minValue(0))), 1),
-  children: field.branch(),
-})
+const flag = (description: string): v.OptionalSchema<v.GenericSchema<boolean>, undefined> =>
+  v.optional(field.fixed(v.pipe(v.boolean(), v.description(description))))
 
 export const experiment = defineBlock({
   type: 'experiment',
@@ -16,25 +17,53 @@ export const experiment = defineBlock({
   description: 'Shows each visitor one variant, and always the same. Those outside the coverage get the first.',
   input: v.strictObject({
     key: Name,
-    variants: v.pipe(
-      v.array(Variant),
-      v.nonEmpty(),
-      v.check((all) => new Set(all.map(({ name }) => name)).size === all.length, 'Two variants have the same name'),
-      v.check((all) => all.some(({ weight }) => weight > 0), 'Some variant must have a weight above 0'),
+    variants: Variants,
+    goal: v.optional(
+      field.fixed(v.pipe(GoalName, v.description('What counts as success. With it, visitors are counted.'))),
     ),
+    optimise: flag('Moves new visitors to the variants that do best.'),
+    segment: v.optional(
+      v.pipe(field.variable(), v.description('A variable with few values, each of which gets its own results.')),
+    ),
+    autoApprove: flag('Shows the rows that a run wrote without waiting for anyone to approve them.'),
     coverage: v.optional(v.pipe(v.number(), v.minValue(0), v.maxValue(1)), 1),
   }),
   reads: ['visitor'],
-  facts: ({ key, variants }) => ({
-    experiment: { key: String(key), variants: listAt(variants).map((variant) => String(own(variant, 'name'))) },
-  }),
-  expand({ key, variants, coverage }, context) {
-    const { expose, variants: forced } = context.extra
+  binds: ({ variants }, property) =>
+    property === 'variants' && isRecord(variants) ? [textAt(variants, 'as') ?? 'item'] : [],
+  facts(properties) {
+    const { key, variants, goal, optimise } = properties
+    const names = listAt(variants).map((variant) => String(own(variant, 'name')))
+    const lacksGoal = !goal && (optimise || 'segment' in properties)
+    return {
+      experiment: { key: String(key), variants: names, isLive: Boolean(goal) || isRecord(variants) },
+      warnings: lacksGoal ? ['Without a "goal" nothing is counted, so "optimise" and "segment" do nothing'] : [],
+    }
+  },
+  expand({ key, variants, goal, segment = '', coverage }, context) {
+    const { expose, variants: forced, experiments } = context.extra
     const visitor = String(context.get('visitor') ?? '')
-    const weights = variants.map(({ weight }) => weight)
-    const assigned = visitor ? variants[assignVariant(key, visitor, weights, coverage)] : undefined
-    if (assigned && typeof expose === 'function') expose({ experiment: key, variant: assigned.name, visitor })
-    const shown = variants.find(({ name }) => name === own(forced, key)) ?? assigned ?? variants[0]
-    return { key, variant: shown?.name, enrolled: assigned !== undefined, children: shown ? [shown.children] : [] }
+    const host = experiments instanceof ExperimentHost ? experiments : undefined
+    const live = host?.find(key)
+    const offered = offeredVariants(variants, live, host !== undefined)
+    const counted = goal && visitor ? live : undefined
+    const seen = counted && host?.seenArm(counted)
+    const shares = (): number[] => sharesOf(offered, live, segment)
+    const assigned =
+      (seen && offered.find(({ arm, weight }) => arm === seen && weight > 0)) ??
+      (visitor ? offered[assignVariant(key, visitor, shares(), coverage)] : undefined)
+    if (assigned && typeof expose === 'function') {
+      const inForce = (): [string, number][] => shares().map((share, index) => [offered[index]?.id ?? '', share])
+      const count = counted && assigned.arm && host?.enrol(counted, { arm: assigned.arm, segment, shares: inForce })
+      expose({ experiment: key, variant: assigned.name, visitor, count })
+    }
+    const shown = offered.find(({ name }) => name === own(forced, key)) ?? assigned ?? offered[0]
+    return {
+      key,
+      goal,
+      variant: shown?.name,
+      enrolled: assigned !== undefined,
+      children: shown ? [shown.children] : [],
+    }
   },
 })

@@ -1,7 +1,7 @@
-import { TRANSLATION_FLOW } from '../core/text/translation-names.ts'
+import { IMPROVE_COPY_FLOW, TRANSLATION_FLOW } from '../core/text/built-in-names.ts'
 import type { StoredFlow } from './stored-flow.ts'
 
-// A copy of flows/translation, since a Worker has no disk. A test keeps the two equal.
+// Copies of those in flows/, since a Worker has no disk. A test keeps them equal.
 const TRANSLATION = {
   'flow.yaml': `metadata:
   name: Translation
@@ -78,7 +78,47 @@ blocks:
 `,
 }
 
+const IMPROVE_COPY = {
+  'flow.yaml': `metadata:
+  name: Improve copy
+  id: improve-copy
+  description: Keeps the control and the leaders of an experiment, drops its clear losers, and writes challengers.
+  author: edgeblocks
+  license: MIT
+  tags: [marketing, experiments]
+  dataset_requirements:
+    required_columns: [variant, standing]
+
+parameters:
+  variants:
+    default: 3
+    description: The least number of variants, the control and those that wait included. A loser is always replaced.
+  copy_column:
+    default: ""
+    description: The column to rewrite. Needed if there are several, and none is named text.
+  instructions:
+    default: >-
+      You write copy for a website. Learn from what worked, and keep to the language, the length and the facts of what has
+      been tried. Invent no prices, guarantees or claims.
+    description: What the model is told before the results.
+
+blocks:
+  - block_type: ChallengerBlock
+    block_config:
+      block_name: challenge
+      variants: \${variants}
+      copy_column: \${copy_column}
+      instructions: \${instructions}
+      max_tokens: 4000
+`,
+}
+
+const BUILT_IN = new Map<string, StoredFlow>([
+  [TRANSLATION_FLOW, { files: TRANSLATION }],
+  [IMPROVE_COPY_FLOW, { files: IMPROVE_COPY }],
+])
+
 /** A flow that a run may name without the site having it. A site's own flow of that name wins. */
 export function builtInFlow(name: string): StoredFlow | undefined {
-  return name === TRANSLATION_FLOW ? { files: TRANSLATION } : undefined
+  return BUILT_IN.get(name)
 }

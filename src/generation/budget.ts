@@ -1,6 +1,6 @@
 import { DurableObject } from 'cloudflare:workers'
 import { DAY, MINUTE } from '../core/async/time.ts'
-import { createLogger } from '../core/logging/log.ts'
+import { numberSetting } from '../core/limits/number-setting.ts'
 import { migrate } from '../store/migrate.ts'
 import type { Refused } from './recent-failures.ts'
 
@@ -86,13 +86,4 @@ export class TokenBudget extends DurableObject<BudgetSettings> {
     this.#calls.byVisitor.set(visitor, calls + 1)
     return true
   }
-}
-
-/** Reads a spending limit. An unreadable value counts as 0, since the operator may have meant less than the default. */
-function numberSetting(env: BudgetSettings, name: keyof BudgetSettings, fallback: number): number {
-  const text = String(env[name] ?? '').replace(/[\s_,]/g, '')
-  if (text === '') return fallback
-  if (Number(text) >= 0) return Number(text)
-  createLogger('llm').error(`${name} is not a number, so no model is called`)
-  return 0
 }

@@ -1,4 +1,5 @@
 import type { DataHost } from '../data/sources/data-source.ts'
+import type { ExperimentHost } from '../experiments/model/experiment-host.ts'
 import type { TextService } from '../generation/text-service.ts'
 
 /** A visitor was shown a variant of an experiment that they are enrolled in. */
@@ -6,6 +7,8 @@ export interface ShownVariant {
   experiment: string
   variant: string
   visitor: string
+  /** Counts them, if they have yet to be. */
+  count?(): void
 }
 
 /** What hooks find in `context.extra`. */
@@ -20,6 +23,8 @@ export type Extra = {
   flows?: Record<string, number | undefined>
   /** For a preview: the variant to show, by experiment key. */
   variants?: Record<string, string>
+  /** Without it, nothing is counted, and every row is a variant. */
+  experiments?: ExperimentHost
   expose?(shown: ShownVariant): void
 }
 

@@ -8,13 +8,14 @@ import { handOver, instanceId, launch } from './workflow/launch.ts'
 
 const log = createLogger('run')
 
-/** The one cron trigger: starts the runs that are due, restarts those that have stalled, and prunes. */
+/** The one cron trigger: starts the runs that are due, restarts those that have stalled, prunes, and moves weights. */
 export async function tick(env: RunEnv, time: number): Promise<void> {
-  const { active, created, expired, keys } = await siteStore(env).tick(time)
+  const { active, created, expired, optimised, keys } = await siteStore(env).tick(time)
   noteWrittenInIsolate(keys)
   const parts = [
     ...created.map((run) => launch(env, run)),
     prune(env, expired),
+    optimised.length > 0 && import('../experiments/optimise.ts').then(({ optimise }) => optimise(env, optimised)),
     ...active.map((run) => restartIfStalled(env, run)),
   ]
   // `allSettled`, so that one failure does not stop the other tasks.

@@ -2,6 +2,7 @@ import type * as v from 'valibot'
 import type { PartialSource } from '../core/blocks/tree-parser.ts'
 import type { Fault } from '../core/faults/errors.ts'
 import type { Properties } from '../core/values/values.ts'
+import type { Declared } from '../experiments/model/definition.ts'
 import type { Plan, PlanOptions } from '../render/plan/plan.ts'
 import type { Settings } from '../render/site/settings.ts'
 
@@ -74,6 +75,8 @@ export interface CheckResult {
   runFaults?: Fault[]
   /** The documents that cannot be deleted while this one is live. */
   uses?: Target[]
+  /** What it has that is counted. */
+  declared?: Declared
   /** The route that it claims. */
   route?: string
   /** The plan of its blocks, as far as they are sound. */

@@ -1,3 +1,4 @@
+import type { Experiment } from '../experiments/model/definition.ts'
 import type { BudgetSettings, TokenBudget } from '../generation/budget.ts'
 import type { RunStore } from '../runs/progress/run-store.ts'
 import type { SiteStore } from './record/site-store.ts'
@@ -33,4 +34,8 @@ export function requireBinding<TEnv, TName extends keyof TEnv & string>(env: TEn
   if (!env[name])
     throw new Error(`The Worker has no binding named ${name}. Copy it from the wrangler.toml of edgeblocks`)
   return env[name]
+}
+
+export async function listExperiments(env: StoreEnv): Promise<Experiment[]> {
+  return JSON.parse(await siteStore(env).listExperiments())
 }

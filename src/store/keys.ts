@@ -13,6 +13,8 @@ export const KEYS = {
   routes: 'routes',
   /** The live revisions of what pages include, by which an isolate knows that a page's own copy is old. */
   revisions: 'revisions',
+  /** The variants and weights of the experiments that are counted, or whose variants are rows. */
+  experiments: 'experiments',
 }
 
 export const ROUTES_FORMAT = 1

@@ -2,6 +2,7 @@ import type { ExecutionContext, Hono } from 'hono'
 import type { MaybePromise } from '../core/async/maybe-async.ts'
 import { after } from '../core/async/maybe-async.ts'
 import { configureLogs, isLogLevel } from '../core/logging/log.ts'
+import { GOAL_PATH } from '../experiments/model/goal.ts'
 import { tick } from '../runs/tick.ts'
 import { SiteCache } from '../store/isolate/site-cache.ts'
 import { embedScript } from './embed-script.ts'
@@ -35,6 +36,8 @@ export function createWorker(options: WorkerOptions = {}): Worker {
 
   function serve(visit: Visit): MaybePromise<Response> {
     const { path, env } = visit
+    if (path.startsWith(GOAL_PATH))
+      return import('./experiments/serve-goal.ts').then(({ serveGoal }) => serveGoal(visit, site))
     const isOwn = path.startsWith('/_') && OWN_PATH.test(path)
     // Without an origin, only a preflight needs to know whose path it is.
     if (!visit.isRead && (isOwn || !(hasOrigin(env) || visit.method === 'OPTIONS'))) return methodNotAllowed()

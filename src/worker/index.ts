@@ -1,5 +1,6 @@
 import '../../blocks/index.ts'
 
+export { ExperimentCounter } from '../experiments/counter.ts'
 export { TokenBudget } from '../generation/budget.ts'
 export { TextGenerator } from '../generation/generator.ts'
 export type { ShellParts } from '../render/document/document.ts'

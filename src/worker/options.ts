@@ -3,7 +3,7 @@ import type { ShownVariant } from '../render/render-host.ts'
 import type { Env } from './env.ts'
 
 /** A visitor was shown a variant of an experiment that they are enrolled in. */
-export interface Exposure extends ShownVariant {
+export interface Exposure extends Omit<ShownVariant, 'count'> {
   route: string
 }
 

@@ -15,14 +15,15 @@ const LAYERS = [
   ['src/core/'],
   ['src/flow/python/'],
   ['src/data/files/', 'src/data/query/', 'src/data/sources/', 'src/providers/', 'src/generation/text-service.ts'],
+  ['src/experiments/model/', 'src/experiments/statistics/'],
   ['src/render/', 'src/flow/'],
   ['src/runs/requests/', 'src/site/', 'src/index.ts'],
   ['blocks/', 'src/api/'],
   // The rest needs Cloudflare's bindings, or Node, or a browser.
-  ['src/store/', 'src/data/stored/', 'src/generation/', 'src/runs/', 'cloudflare:'],
+  ['src/store/', 'src/data/stored/', 'src/generation/', 'src/runs/', 'src/experiments/', 'cloudflare:'],
   ['src/worker/'],
 ]
-const PORTABLE = 5
+const PORTABLE = 6
 const layerOf = (file) => LAYERS.findIndex((folders) => folders.some((folder) => file.startsWith(folder)))
 
 test('imports point one way', () => {

@@ -64,7 +64,7 @@ describe('experiment', () => {
 
   test('two experiments with similar keys are independent', () => {
     const pairings = Object.groupBy(ids, (id) =>
-      ['hero-1', 'hero-2'].map((key) => assignVariant(key, id, [1, 1], 1)).join(),
+      ['hero-1', 'hero-2'].map((key) => assignVariant(key, id, [0.5, 0.5], 1)).join(),
     )
     expect(Object.values(pairings).map(({ length }) => Math.abs(length - 2500) <= 150)).toEqual([
       true,

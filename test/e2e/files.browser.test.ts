@@ -9,7 +9,7 @@ const openTab = useBrowser()
 const worker = (label) => `import { defineBlock, html } from 'edgeblocks'
 import 'edgeblocks/blocks'
 import { createWorker } from 'edgeblocks/worker'
-export { FlowRun, RunStore, SiteStore, TextGenerator, TokenBudget } from 'edgeblocks/worker'
+export { ExperimentCounter, FlowRun, RunStore, SiteStore, TextGenerator, TokenBudget } from 'edgeblocks/worker'
 defineBlock({ type: 'own', html: () => html\`<b>${label}</b>\` })
 export default createWorker()`
 const SCRIPT = '<script>document.documentElement.setAttribute("ran", "")</script>'

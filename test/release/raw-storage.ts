@@ -30,6 +30,7 @@ class Raw extends DurableObject {
 export class SiteStore extends Raw {}
 export class RunStore extends Raw {}
 export class TextGenerator extends Raw {}
+export class ExperimentCounter extends Raw {}
 export class TokenBudget extends Raw {}
 export class FlowRun extends WorkflowEntrypoint {}
 

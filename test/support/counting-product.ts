@@ -1,7 +1,7 @@
 // The product, with a Workflow that logs what each instance uses. Local workerd enforces few of the platform's limits.
 import { createWorker, FlowRun as Uncounted } from 'edgeblocks/worker'
 
-export { RunStore, SiteStore, TextGenerator, TokenBudget } from 'edgeblocks/worker'
+export { ExperimentCounter, RunStore, SiteStore, TextGenerator, TokenBudget } from 'edgeblocks/worker'
 
 let used = {}
 const unwatched = globalThis.fetch

@@ -70,6 +70,7 @@ const onFaultyBindings = (Class) =>
 export const SiteStore = onFaultyBindings(product.SiteStore)
 export const RunStore = onFaultyBindings(product.RunStore)
 export const TextGenerator = onFaultyBindings(product.TextGenerator)
+export const ExperimentCounter = onFaultyBindings(product.ExperimentCounter)
 export const TokenBudget = onFaultyBindings(product.TokenBudget)
 export const FlowRun = onFaultyBindings(product.FlowRun)
 

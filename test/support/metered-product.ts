@@ -158,6 +158,7 @@ const meteredClass = (Class) =>
 export const SiteStore = meteredClass(product.SiteStore)
 export const RunStore = meteredClass(product.RunStore)
 export const TextGenerator = meteredClass(product.TextGenerator)
+export const ExperimentCounter = meteredClass(product.ExperimentCounter)
 export const TokenBudget = meteredClass(product.TokenBudget)
 
 function objectAt(env, address) {

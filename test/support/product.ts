@@ -1,5 +1,5 @@
 import { createWorker } from 'edgeblocks/worker'
 
-export { FlowRun, RunStore, SiteStore, TextGenerator, TokenBudget } from 'edgeblocks/worker'
+export { ExperimentCounter, FlowRun, RunStore, SiteStore, TextGenerator, TokenBudget } from 'edgeblocks/worker'
 
 export default createWorker()

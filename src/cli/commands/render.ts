@@ -91,7 +91,8 @@ function requireVariants(chosen: Record<string, string>, experiments: Explanatio
   for (const [key, name] of Object.entries(chosen)) {
     if (!keys.includes(key)) throw new UserError(unknownName('experiment', key, keys))
     const names = experiments.flatMap((experiment) => (experiment.key === key ? experiment.variants : []))
-    if (!names.includes(name)) throw new UserError(unknownName('variant', name, names))
+    // Variants that are rows have no names until the page is rendered.
+    if (names.length > 0 && !names.includes(name)) throw new UserError(unknownName('variant', name, names))
   }
 }
 

@@ -27,6 +27,11 @@ export interface RunInput {
 
 const LISTERS: Record<InputPrefix, (site: string, output: string | undefined) => Promise<RunInput>> = {
   site: listTexts,
+  experiment() {
+    throw new UserError(
+      'The results of an experiment are on the Worker. Start this run there, with a schedule or POST /_api/runs',
+    )
+  },
 }
 
 /** Reads a file, or lists an input such as `site:texts` from the site folder. */

@@ -31,8 +31,15 @@ export interface BlockFacts {
   flow?: string
   /** The model that it names. It must be written in the property `model`. */
   model?: string
-  /** The experiment that it is, with the names of its variants. */
-  experiment?: { key: string; variants: string[] }
+  /**
+   * The experiment that it is, with the names of its variants unless they are rows. With `isLive`, it has a goal or rows,
+   * and the site's record keeps its variants and weights.
+   */
+  experiment?: { key: string; variants: string[]; isLive?: boolean }
+  /** Set if showing it reaches a goal. */
+  reachesGoal?: boolean
+  /** Set if following it reaches a goal: the property that holds where it leads. */
+  goalLink?: string
   /** Set if it changes the origin's page, in an overlay: the selector of the element. */
   region?: string
   /** Set if `expand` returns each of its branches for every visitor. */

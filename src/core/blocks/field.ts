@@ -1,5 +1,6 @@
 import * as v from 'valibot'
 import { isSafeUrl } from '../html/escape.ts'
+import { toText } from '../values/to-text.ts'
 import type { Properties } from '../values/values.ts'
 import { Branch } from './branch.ts'
 
@@ -13,6 +14,8 @@ export const FIELD_KINDS = [
   'branch',
   'partial',
   'condition',
+  'variable',
+  'template',
 ] as const
 
 export type FieldKind = (typeof FIELD_KINDS)[number]
@@ -66,6 +69,10 @@ export const field = {
   branch: (): Field<typeof anyBranch> => mark('branch', anyBranch),
   /** The name of a partial. `expand` gets its blocks as a branch. */
   partial: (): Field<typeof anyBranch> => mark('partial', anyBranch),
+  /** The name of a variable, which counts as read by the page. Hooks get its value, as text. */
+  variable: (): Field<v.GenericSchema<unknown, string>> => mark('variable', v.pipe(v.unknown(), v.transform(toText))),
+  /** Text whose placeholders the block fills itself. Hooks get it as it is written. */
+  template: (): Field<v.GenericSchema<string>> => mark('template', v.string()),
   /** A condition, like `when`. Hooks get whether it holds. */
   condition: (): Field<typeof verdict> => mark('condition', verdict),
 }

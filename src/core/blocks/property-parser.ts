@@ -2,7 +2,7 @@ import { compileCondition } from '../conditions/condition.ts'
 import { type Fault, messageOf, type Path } from '../faults/errors.ts'
 import { unknownKeys } from '../faults/validate.ts'
 import { isSafeUrl } from '../html/escape.ts'
-import { lonePlaceholder, parseTemplate, type Template } from '../placeholders/parse.ts'
+import { isVariableName, lonePlaceholder, parseTemplate, type Template } from '../placeholders/parse.ts'
 import { isPlainObject } from '../values/values.ts'
 import type { Block } from './block.ts'
 import type { Bindings } from './branch.ts'
@@ -55,6 +55,7 @@ export class PropertyParser {
     const inspected = outerInspected || shape.inspected
     const special = source === undefined ? undefined : this.#field(source, shape, path, inspected)
     if (special) return this.#vary(special)
+    if (shape.field === 'template') return { kind: 'literal', value: source }
     if (typeof source === 'string') return this.#text(source, shape, path, outerInspected)
     if (source instanceof ParsedText) return this.#template(source.template, shape, outerInspected)
     if (this.#tree.isBlock(source)) {
@@ -78,6 +79,12 @@ export class PropertyParser {
         return { kind: 'branch', branch: new Branch(this.#tree.blocks(source, path), this.#bindings(path)) }
       case 'condition':
         return { kind: 'condition', condition: compileCondition(source, path, this.faults) }
+      case 'variable': {
+        const isName = typeof source === 'string' && isVariableName(source)
+        const placeholder = isName ? lonePlaceholder(parseTemplate(`{{ ${source} | default: "" }}`)) : undefined
+        if (!placeholder) this.faults.push({ path, message: 'Expected the name of a variable, without braces' })
+        return placeholder && { kind: 'typed', placeholder, missing: '' }
+      }
       case 'partial': {
         const isName = typeof source === 'string' && !source.includes('{{')
         if (!isName) this.faults.push({ path, message: 'Expected the name of a partial, written out' })

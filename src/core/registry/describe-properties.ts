@@ -13,6 +13,7 @@ const FIELDS: Record<string, string> = {
   branch: 'blocks',
   condition: 'condition',
   partial: 'name of a partial',
+  variable: 'name of a variable',
   url: 'URL',
   markdown: 'Markdown',
 }

@@ -19,6 +19,7 @@ const AS_WRITTEN: Record<string, JsonSchema> = {
   blocks: { type: 'array', items: { type: 'object' } },
   branch: { type: 'array', items: { type: 'object' } },
   partial: { type: 'string' },
+  variable: { type: 'string' },
   condition: { type: 'object' },
 }
 

@@ -26,7 +26,7 @@ export function regionsOf(blocks: readonly Block[]): Named[] {
 }
 
 export function experimentsIn(blocks: Iterable<Block>): NonNullable<BlockFacts['experiment']>[] {
-  return [...blocks].flatMap((block) => factsOf(block).experiment ?? [])
+  return [...blocks].flatMap((block) => factsOf(block).experiment ?? []).map(({ key, variants }) => ({ key, variants }))
 }
 
 function namedBy(blocks: readonly Block[], fact: 'flow' | 'model' | 'region', property: string): Named[] {

@@ -1,4 +1,5 @@
 import { allBlocks, type Block, printedVars } from '../../core/blocks/block.ts'
+import { factsOf } from '../../core/blocks/facts.ts'
 import type { Condition } from '../../core/conditions/condition.ts'
 import { templateVars } from '../../core/placeholders/parse.ts'
 import type { Binding } from '../../data/query/binding.ts'
@@ -18,6 +19,8 @@ export interface Analysis {
   opaque: boolean
   /** Whether some block has a `stream` hook. */
   streams: boolean
+  /** Whether it needs the live experiments, to show or to count one. */
+  counts: boolean
   /** Whether it may read the claims of a token. */
   readsClaims: boolean
   /** The instants at which the page changes by itself; `'always'` if it shows the time. */
@@ -71,6 +74,7 @@ export function analyse(page: Page): Analysis {
     variables,
     bindings,
     opaque,
+    counts: [...blocks].map(factsOf).some(({ experiment, reachesGoal }) => experiment?.isLive || reachesGoal),
     readsClaims: reachable.some(({ sources }) => sources.some(({ claims }) => claims)),
     streams,
     // Streamed content changes when it likes.

@@ -124,7 +124,7 @@ export class Cases {
 }
 
 /** How many values a variable can have, as far as the number of cases goes. */
-function countValues({ context }: Page, { name, origin, sources }: PageVariable): number {
+export function countValues({ context }: Page, { name, origin, sources }: PageVariable): number {
   if (origin === 'audience') return 2
   // Every price and date is printed in the language, so it is always worth its cases.
   if (name === 'LANGUAGE' || name === PAGE_LANGUAGE) return 1

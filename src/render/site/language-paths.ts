@@ -1,3 +1,5 @@
+import { escapeText, unescapeText } from '../../core/html/escape.ts'
+
 /** The settings that give each language its own paths. */
 export interface LanguagePaths {
   languages?: string[]
@@ -40,14 +42,17 @@ export function prefixedOnce(settings: LanguagePaths, prefix: string, link: stri
 // Text is escaped, so these match only real attributes and real JSON keys.
 const IN_HTML =
   /(<(?:a|form)\s(?![^>]*\b(?:hreflang=|method="post"))[^>]*?(?<=\s|<a\s)(?:href|action)=")(\/(?![/_\\])[^"]*)/g
+// Where a link or a GET form with a goal leads. See `goalLink`.
+const IN_GOAL_LINK = /(<a\s[^>]*?href="\/_goal\/[^"?]+\?_to=)(%2F(?!%2F|%5C|_)[^"]*)/g
+const IN_GOAL_FORM = /(<input type="hidden" name="_to" value=")(\/(?![/_\\])[^"]*)/g
 const IN_JSON = /((?<!\\)"(?:href|action)":")(\/(?![/_\\])[^"]*)(?="(?!,"method":"post"))/g
 
 /** Gives the links within the site a language's prefix. One that has a prefix already, or an `hreflang`, is left alone, and so is a form that posts to the team's own endpoint. */
 export function linkPrefixer(settings: LanguagePaths, prefix: string, isJson: boolean): (text: string) => string {
   if (!prefix) return (text) => text
-  return (text) =>
-    text.replace(
-      isJson ? IN_JSON : IN_HTML,
-      (_whole, before: string, path: string) => before + prefixedOnce(settings, prefix, path),
-    )
+  const plain = (_whole: string, before: string, path: string): string => before + prefixedOnce(settings, prefix, path)
+  const encoded = (_whole: string, before: string, path: string): string =>
+    before + escapeText(encodeURIComponent(prefixedOnce(settings, prefix, decodeURIComponent(unescapeText(path)))))
+  if (isJson) return (text) => text.replace(IN_JSON, plain)
+  return (text) => text.replace(IN_HTML, plain).replace(IN_GOAL_FORM, plain).replace(IN_GOAL_LINK, encoded)
 }

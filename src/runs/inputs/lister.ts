@@ -16,8 +16,8 @@ export interface ListedResult {
 
 /** How the Worker runs a flow over one kind of listed input. */
 export interface Lister {
-  /** The rows to run, with the version of what they were listed from. */
-  list(attempt: Attempt): Promise<{ rows: Row[]; version: string }>
+  /** The rows to run, with the version of what they were listed from, and their columns if those vary. */
+  list(attempt: Attempt): Promise<{ rows: Row[]; version: string; columns?: string[] }>
   /** Whether a result with these columns is merged into the output. Any other replaces it, as from a dataset. */
   merges(columns: string[]): boolean
   /** Ends the run. Returns false if the output changed meanwhile, and it must be called again. */

@@ -10,7 +10,7 @@ export type PaidAnswer = Answer & { block: string; usage: Usage | undefined }
 export type Failure = { stage: number; row_number: number; block: string; error: string; row: string }
 
 /** A listed input, whose rows are stored as those of stage 0. */
-export type Listing = { rows: number; version: string }
+export type Listing = { rows: number; version: string; columns?: string[] }
 
 /** The label under which the tokens of failed calls are stored. Such entries do not count as progress. */
 export const FAILED_CALL_LABEL = 'wasted'

@@ -3,6 +3,7 @@ import * as v from 'valibot'
 import { describeFault } from '../../core/faults/errors.ts'
 import type { Manifest } from '../../data/stored/manifest.ts'
 import { isRefusal, type Refusal, refuse } from '../../store/outcome.ts'
+import { RUN_ORIGIN } from '../../store/record/documents.ts'
 import type { Publisher } from '../../store/record/publisher.ts'
 import { listedInput } from '../requests/listed-inputs.ts'
 import { type RunRequest, RunRequestSchema } from '../requests/run-request.ts'
@@ -50,14 +51,15 @@ export abstract class RunMethods extends DurableObject<{ SITE: KVNamespace }> {
       const active = Map.groupBy(slots.length > 0 ? this.runs.active() : [], ({ schedule }) => schedule)
       for (const due of slots) {
         const request = v.parse(v.object(RunRequestSchema.entries), due.schedule)
-        const isListed = listedInput(request.input) !== undefined
+        const listed = listedInput(request.input)
         // Two runs over a listed input would pay for the same rows.
-        if ((active.get(due.name)?.length ?? 0) >= (isListed ? 1 : MAX_ACTIVE_PER_SCHEDULE)) continue
-        if (isListed && (await this.#isIdle(due, request))) {
+        if ((active.get(due.name)?.length ?? 0) >= (listed ? 1 : MAX_ACTIVE_PER_SCHEDULE)) continue
+        const isBacklog = listed?.prefix === 'site'
+        if (isBacklog && (await this.#isIdle(due, request))) {
           this.schedules.markRun(due, now)
           continue
         }
-        const draft = await this.runs.draft(request, isListed || due.schedule.incremental)
+        const draft = await this.runs.draft(request, isBacklog || due.schedule.incremental)
         // No await lies between these writes, so they are stored together or not at all.
         const run = this.runs.add(draft, due)
         this.schedules.markRun(due, now)
@@ -121,7 +123,7 @@ export abstract class RunMethods extends DurableObject<{ SITE: KVNamespace }> {
       { kind: 'datasets', name: requestOf(run).output },
       JSON.stringify(output.manifest),
       {
-        origin: 'run',
+        origin: RUN_ORIGIN,
         digest: output.digest,
         allow: () => {
           if (!this.#isCurrent(id, attempt)) return false
@@ -151,7 +153,7 @@ export abstract class RunMethods extends DurableObject<{ SITE: KVNamespace }> {
     if (!output) return (await this.publisher.exclusively(() => succeed(merge.version))) ? [] : undefined
     let isOnlyChange = false
     const outcome = await this.publisher.put({ kind: 'datasets', name }, JSON.stringify(output.manifest), {
-      origin: 'run',
+      origin: RUN_ORIGIN,
       digest: output.digest,
       ...(output.base === undefined ? { ifNoneMatch: '*' } : { ifMatch: String(output.base) }),
       allow: () => {

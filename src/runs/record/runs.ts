@@ -3,8 +3,10 @@ import { type Fault, messageOf, ValidationError } from '../../core/faults/errors
 import { digest } from '../../core/text/digest.ts'
 import { textAt } from '../../core/values/values.ts'
 import { ManifestSchema } from '../../data/stored/manifest.ts'
+import { inputColumns } from '../../experiments/model/row-variants.ts'
 import { builtInFlow } from '../../flow/built-in.ts'
 import type { Documents } from '../../store/record/documents.ts'
+import type { Experiments } from '../../store/record/experiments.ts'
 import { listedInput, listedShape } from '../requests/listed-inputs.ts'
 import { prepareRun, type RunRequest } from '../requests/run-request.ts'
 import type { Predecessors, RunRecord, RunStatus } from './run.ts'
@@ -32,9 +34,11 @@ const ACTIVE = "status IN ('queued', 'running')"
 export class Runs {
   readonly #sql: SqlStorage
   readonly #documents: Documents
+  readonly #experiments: Experiments
   readonly #env: object
 
-  constructor(sql: SqlStorage, documents: Documents, env: object) {
+  constructor(sql: SqlStorage, documents: Documents, experiments: Experiments, env: object) {
+    this.#experiments = experiments
     this.#sql = sql
     this.#documents = documents
     this.#env = env
@@ -43,14 +47,23 @@ export class Runs {
   /** Pins a request to the live revisions and the site's model, and checks it against them. */
   async draft(given: RunRequest, incremental = false): Promise<Draft> {
     const request = { ...given, model: this.#modelOf(given) }
-    request.max_failure_rate ??= listedInput(request.input)?.maxFailureRate
+    const listed = listedInput(request.input)
+    request.max_failure_rate ??= listed?.maxFailureRate
+    const experiment = listed?.prefix === 'experiment' ? this.#experiments.find(listed.key) : undefined
     const stored = this.#documents.get({ kind: 'flows', name: request.flow })
     const input = this.#documents.get({ kind: 'datasets', name: request.input })
     const flow: unknown = stored ? JSON.parse(stored.body) : builtInFlow(request.flow)
-    const shape = input ? v.parse(ManifestSchema, JSON.parse(input.body)) : listedShape(request.input)
+    const shape = input
+      ? v.parse(ManifestSchema, JSON.parse(input.body))
+      : experiment
+        ? { columns: inputColumns(experiment), rows: 1 }
+        : listedShape(request.input)
     const faults: Fault[] = []
     if (!flow) faults.push({ path: ['flow'], message: `There is no flow named "${request.flow}"` })
-    if (!shape) faults.push({ path: ['input'], message: `There is no dataset named "${request.input}"` })
+    const lacking = listed
+      ? `live experiment with a goal and the key "${listed.key}"`
+      : `dataset named "${request.input}"`
+    if (!shape) faults.push({ path: ['input'], message: `There is no ${lacking}` })
     const scope = incremental ? await this.scopeOf(request) : null
     if (flow && shape) {
       await prepareRun(flow, request, shape, this.#env).catch((error: unknown) =>

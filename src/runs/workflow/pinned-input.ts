@@ -13,15 +13,15 @@ export async function pinnedInput(attempt: Attempt): Promise<RunInput | undefine
   const listed = listedInput(attempt.request.input)
   if (!listed) return attempt.dataset()
   const lister = LISTERS[listed.prefix]
-  const { rows, version } = (await attempt.store.listing()) ?? (await list(attempt, lister))
-  return { rows, version, columns: listed.columns, lister }
+  const { rows, version, columns = listed.columns } = (await attempt.store.listing()) ?? (await list(attempt, lister))
+  return { rows, version, columns, lister }
 }
 
 async function list(attempt: Attempt, lister: Lister): Promise<Listing> {
-  const { rows, version } = await lister.list(attempt)
+  const { rows, version, columns } = await lister.list(attempt)
   enforce('datasetRows', rows.length)
   await writeRows(attempt, 0, 0, rows)
-  const listing = { rows: rows.length, version }
+  const listing = { rows: rows.length, version, columns }
   if (!(await attempt.store.pinListing(attempt.run.attempt, listing))) throw new Interruption('The attempt is outdated')
   return listing
 }

@@ -14,6 +14,7 @@ import { checkPageAndSize } from '../checks/page-size.ts'
 import { isRedirected } from '../checks/redirected.ts'
 import { bindingWarnings, directUses, isInPartial, missingFlowFaults } from '../checks/references.ts'
 import type { CheckResult, KindDefinition, SiteView } from '../definition.ts'
+import { counterWarnings, declaredIn } from '../experiments/declared.ts'
 
 export const pages = {
   singular: 'page',
@@ -51,10 +52,12 @@ async function check(name: string, document: unknown, site: SiteView): Promise<C
   const route = faults.some(({ path }) => path[0] === 'route') ? undefined : page.route
   const owner = route === undefined ? undefined : site.routeOwner(route)
   const isTaken = owner !== undefined && owner.name !== name
+  const { declared, faults: undeclarable } = declaredIn(page, document, false)
   return {
     plan,
     route,
-    faults,
+    declared,
+    faults: [...faults, ...undeclarable],
     conflicts: isTaken ? [{ path: ['route'], message: `${owner.label} already has the route ${owner.route}` }] : [],
     warnings: [
       ...warnings,
@@ -64,6 +67,7 @@ async function check(name: string, document: unknown, site: SiteView): Promise<C
       ...(route && isRedirected(route, site.settings)
         ? [{ path: ['route'], message: `A redirect has the path ${route}, and hides this page` }]
         : []),
+      ...counterWarnings(declared, site),
       ...strayOutlets(page),
       ...blockModelWarnings(page),
       ...flowsOf(page).flatMap(({ name, path }) => missingFlowFaults(name, path, site)),

@@ -5,6 +5,7 @@ import { PAGE_FORMAT, withBlocks } from '../../render/page/parse-page.ts'
 import { blockModelWarnings } from '../checks/models.ts'
 import { directUses } from '../checks/references.ts'
 import type { KindDefinition } from '../definition.ts'
+import { counterWarnings, declaredIn } from '../experiments/declared.ts'
 import { pages } from './pages.ts'
 
 export const partials = {
@@ -24,6 +25,13 @@ export const partials = {
   async check(name, document, site) {
     const { plan, faults, warnings } = await checkPartial(name, document, site.partials)
     if (!plan) return { faults, warnings }
-    return { plan, faults, warnings: [...warnings, ...blockModelWarnings(plan.page)], uses: directUses(plan.page) }
+    const { declared, faults: undeclarable } = declaredIn(plan.page, document, true)
+    return {
+      plan,
+      declared,
+      faults: [...faults, ...undeclarable],
+      warnings: [...warnings, ...blockModelWarnings(plan.page), ...counterWarnings(declared, site)],
+      uses: directUses(plan.page),
+    }
   },
 } as const satisfies KindDefinition

@@ -11,10 +11,12 @@ import { NOT_FOUND_ROUTE } from '../../render/page/route.ts'
 import type { PlanOptions } from '../../render/plan/plan.ts'
 import { KEYS, nameInKey } from '../keys.ts'
 import { REVISIONS_FORMAT, type Revisions, RevisionsSchema } from '../revisions.ts'
+import { ExperimentList } from './experiment-list.ts'
 import { type Access, KeyCache, type Parsed } from './key-cache.ts'
 import { OriginPages } from './origin-pages.ts'
 import { type Candidate, literalCandidate } from './page-keys.ts'
 import { PartialCache } from './partial-cache.ts'
+import { RecentCounts } from './recent-counts.ts'
 import type { SiteIndex } from './site-index.ts'
 import { EMPTY_INDEX, parseSiteIndex } from './site-index.ts'
 import { SiteReader } from './site-reader.ts'
@@ -38,8 +40,10 @@ export class SiteCache {
   readonly texts = new TextCache()
   readonly data = new DataCache(this.reader)
   readonly originPages = new OriginPages()
+  readonly recentCounts = new RecentCounts()
   readonly #routes = new KeyCache(this.reader, parseSiteIndex)
   readonly #revisions = new KeyCache(this.reader, parseRevisions)
+  readonly #experiments = new KeyCache(this.reader, ExperimentList.parse)
   readonly #partials = new PartialCache(this.reader)
   readonly #pages: KeyCache<StoredPage>
   readonly #recordAskedAt = new LRUCache<string, number>({ max: 1000 })
@@ -58,6 +62,10 @@ export class SiteCache {
 
   index(access: Access): MaybePromise<SiteIndex> {
     return after(this.#routes.get(KEYS.routes, access), orEmpty)
+  }
+
+  experiments(access: Access): MaybePromise<ExperimentList> {
+    return after(this.#experiments.get(KEYS.experiments, access), (list) => list ?? ExperimentList.EMPTY)
   }
 
   /** @param listedOnly Tries only the routes in the index, so that a path which matches none costs no KV read. */

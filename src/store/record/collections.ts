@@ -3,6 +3,7 @@ import type { CheckResult, KindDefinition, SiteView } from '../../site/definitio
 import { definitionOf, type KeyPrefix, KINDS, type Kind, type KindWith, singular } from '../../site/kinds.ts'
 import { isRefusal, type Refusal, refuse } from '../outcome.ts'
 import type { Documents, Reference } from './documents.ts'
+import type { Experiments } from './experiments.ts'
 import type { KeyValues, KindStorage } from './kind-storage.ts'
 import type { LiveRevisions } from './live-revisions.ts'
 
@@ -21,6 +22,7 @@ type CustomKind = KindWith<{ storage: { type: 'custom' } }>
 interface Parts {
   documents: Documents
   revisions: LiveRevisions
+  experiments: Experiments
   view(): SiteView
   custom: { [K in CustomKind]: KindStorage<KeyPrefix<K>> }
   dependents: Record<
@@ -53,7 +55,11 @@ export class Collections {
     if (isRefusal(applyWrite)) return applyWrite
     const apply = (revision: number): string[] => {
       if (uses) this.#parts.documents.setUses(reference, uses)
-      return [...applyWrite(), ...this.#listRevision(reference, revision, uses)]
+      return [
+        ...applyWrite(),
+        ...this.#listRevision(reference, revision, uses),
+        ...this.#parts.experiments.noteWrite(reference, checked.declared),
+      ]
     }
     return { warnings: [...runFaults, ...warnings], apply }
   }
@@ -68,7 +74,11 @@ export class Collections {
 
   /** Like `Change.apply`, for a deletion. */
   remove(reference: Reference): string[] {
-    return [...this.#storageOf(reference.kind).remove(reference.name), ...this.#listRevision(reference, undefined)]
+    return [
+      ...this.#storageOf(reference.kind).remove(reference.name),
+      ...this.#listRevision(reference, undefined),
+      ...this.#parts.experiments.noteWrite(reference, undefined),
+    ]
   }
 
   #listRevision({ kind, name }: Reference, revision: number | undefined, uses: CheckResult['uses'] = []): string[] {

@@ -15,6 +15,9 @@ export type RevisionInfo = {
 export type Revision = RevisionInfo & { body: string }
 export type Listed = RevisionInfo & { name: string; route: string | null; rows: number | null; bytes: number | null }
 
+/** The origin of what a run wrote. */
+export const RUN_ORIGIN = 'run'
+
 const INFO = 'revision, digest, origin, created_at'
 
 /** Every revision of every document, which one is live, and what it uses. */

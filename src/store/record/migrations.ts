@@ -77,4 +77,8 @@ export const SITE_MIGRATIONS = [
    CREATE TABLE file_chunks (digest TEXT NOT NULL, chunk INTEGER NOT NULL, bytes BLOB NOT NULL, PRIMARY KEY (digest, chunk));
    CREATE INDEX revisions_by_file_content ON revisions (digest) WHERE kind = 'files';
    CREATE TABLE files_to_prune (due INTEGER NOT NULL, name TEXT NOT NULL, PRIMARY KEY (due, name)) WITHOUT ROWID;`,
+
+  `CREATE TABLE declarations (kind TEXT NOT NULL, name TEXT NOT NULL, declared TEXT NOT NULL, UNIQUE (kind, name));
+   CREATE TABLE approvals (dataset TEXT NOT NULL, row TEXT NOT NULL, approved INTEGER NOT NULL, UNIQUE (dataset, row));
+   CREATE TABLE weights (key TEXT PRIMARY KEY, move TEXT NOT NULL) WITHOUT ROWID;`,
 ]

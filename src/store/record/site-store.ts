@@ -14,9 +14,12 @@ import type { Kind } from '../../site/kinds.ts'
 import { KEYS } from '../keys.ts'
 import { migrate } from '../migrate.ts'
 import { type Refusal, refuse } from '../outcome.ts'
+import { Approvals } from './approvals.ts'
 import { Collections } from './collections.ts'
 import { Dependents, type Proposal } from './dependents.ts'
 import { Documents, type Listed, type Reference, type Revision, type RevisionInfo } from './documents.ts'
+import type { Move, Optimised } from './experiments.ts'
+import { Experiments } from './experiments.ts'
 import { Files } from './files.ts'
 import { ForeignPages } from './foreign-pages.ts'
 import { KeyTable } from './key-table.ts'
@@ -42,6 +45,7 @@ export interface TickWork {
   active: RunRecord[]
   created: RunRecord[]
   expired: RunRecord[]
+  optimised: Optimised[]
   /** The KV keys that the tick changed. */
   keys: string[]
 }
@@ -66,6 +70,7 @@ export class SiteStore extends RunMethods {
   readonly #dependents: Dependents
   readonly #datasets: Datasets
   readonly #files: Files
+  readonly #experiments: Experiments
   readonly #sitemap: Sitemap
   readonly #outbox: Outbox
   readonly #foreignPages: ForeignPages
@@ -85,9 +90,12 @@ export class SiteStore extends RunMethods {
     )
     this.#datasets = new Datasets(storage.sql, documents)
     this.#files = new Files(storage.sql)
+    const experiments = new Experiments(storage, documents, new Approvals(storage.sql, documents, this.#datasets))
+    this.#experiments = experiments
     const collections = new Collections({
       documents,
       revisions,
+      experiments,
       view,
       custom: {
         pages: new Pages(documents, routes),
@@ -104,6 +112,7 @@ export class SiteStore extends RunMethods {
     this.#keys = new KeyTable([
       [KEYS.routes, { value: () => siteIndex(routes, documents, this.#files), isDeleted: () => false }],
       [KEYS.revisions, { value: () => revisions.value(), isDeleted: () => false }],
+      [KEYS.experiments, { value: () => JSON.stringify(experiments.live()), isDeleted: () => false }],
       ...collections.keyValues(),
     ])
     this.#outbox = new Outbox(storage, () => this.env.SITE, this.#keys)
@@ -111,7 +120,7 @@ export class SiteStore extends RunMethods {
     this.#sitemap = new Sitemap(storage.kv, documents, this.#datasets, this.#files)
     this.publisher = new Publisher(storage, documents, this.#outbox, collections, () => this.#sitemap.expire())
     this.schedules = schedules
-    this.runs = new Runs(storage.sql, documents, env)
+    this.runs = new Runs(storage.sql, documents, experiments, env)
   }
 
   get(reference: Reference, revision?: number): Revision | undefined {
@@ -164,6 +173,19 @@ export class SiteStore extends RunMethods {
     return this.#files.chunk(digest, chunk)
   }
 
+  /** As JSON, since a row may hold any value. */
+  listExperiments(): string {
+    return JSON.stringify(this.#experiments.all())
+  }
+
+  approveVariants(key: string, variants: string[]): Promise<{ keys: string[] } | Refusal> {
+    return this.publisher.commit(async () => this.#experiments.approve(key, variants))
+  }
+
+  moveWeights(moves: Move[]): Promise<string[]> {
+    return this.#commit(() => this.#experiments.move(moves))
+  }
+
   /** `/sitemap.xml` and then its parts. Requests that come during a build wait for it, and start no other. */
   async sitemap(): Promise<StoredFile[]> {
     const outcome = await this.publisher.commit(async () => {
@@ -198,7 +220,7 @@ export class SiteStore extends RunMethods {
         return []
       }),
     ])
-    return { active, created, expired, keys: [...pruned, ...adopted] }
+    return { active, created, expired, optimised: this.#experiments.optimised(), keys: [...pruned, ...adopted] }
   }
 
   override alarm(): Promise<void> {

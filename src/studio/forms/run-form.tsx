@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import type { FlowTrace } from '../../api/flow-trace.ts'
-import { SITE_TEXTS } from '../../core/text/translation-names.ts'
+import { SITE_TEXTS } from '../../core/text/built-in-names.ts'
 import { isRecord, type Properties, textAt } from '../../core/values/values.ts'
 import { pathOf } from '../api/client.ts'
 import { useApi, useBodySchema, useListing } from '../api/hooks.ts'

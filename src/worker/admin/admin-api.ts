@@ -7,6 +7,7 @@ import type { SiteCache } from '../../store/isolate/site-cache.ts'
 import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
 import { requireToken } from './auth.ts'
+import { experimentOperations } from './experiments.ts'
 import { flowTraceOperation } from './flow-trace.ts'
 import { kindOperations } from './kind-operations.ts'
 import { describeApi } from './openapi.ts'
@@ -21,6 +22,7 @@ export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<{ 
     ...kindOperations(site),
     flowTraceOperation,
     ...runOperations,
+    ...experimentOperations(site),
     previewOperation(site, options),
     defineOperation({
       method: 'get',

@@ -2,11 +2,12 @@ import * as v from 'valibot'
 import { FlowTraceSchema } from '../../api/flow-trace.ts'
 import { messageOf } from '../../core/faults/errors.ts'
 import { ManifestSchema } from '../../data/stored/manifest.ts'
+import { inputColumns } from '../../experiments/model/row-variants.ts'
 import { builtInFlow } from '../../flow/built-in.ts'
 import { traceColumns } from '../../flow/run/trace.ts'
 import { declaredColumns, openStoredFlow } from '../../flow/stored-flow.ts'
-import { listedShape } from '../../runs/requests/listed-inputs.ts'
-import { siteStore } from '../../store/env.ts'
+import { listedInput } from '../../runs/requests/listed-inputs.ts'
+import { listExperiments, siteStore } from '../../store/env.ts'
 import { findRevision } from './documents.ts'
 import type { AdminContext } from './operation.ts'
 import { defineOperation, readQuery } from './operation.ts'
@@ -53,7 +54,9 @@ async function findFlow(c: AdminContext): Promise<unknown> {
 }
 
 async function columnsOf(name: string, c: AdminContext): Promise<string[]> {
-  const listed = listedShape(name)
+  const listed = listedInput(name)
+  if (listed?.prefix === 'experiment')
+    return inputColumns((await listExperiments(c.env)).find(({ key }) => key === listed.key))
   if (listed) return listed.columns
   const dataset = await siteStore(c.env).get({ kind: 'datasets', name })
   if (!dataset) throw new Problem(404, `There is no dataset named "${name}"`)

@@ -47,6 +47,7 @@ export async function serveOverlay(rendered: RenderedOverlay, visit: Visit, page
   for (const index of 'cut' in page ? page.cut.matched : []) onMatch(index)
   for (const variant of rendered.chosen) if (isOnPage(variant, rendered, matched)) expose(variant)
 
+  visit.participation?.finish()
   setHeaders(headers, rendered, visit, sources)
   const body =
     'cut' in page

@@ -9,11 +9,12 @@ const log = createLogger('experiment')
 /** What the `experiment` block calls. It reports each experiment once, however often the page uses it. */
 export function exposureReporter(visit: Visit, route: string): (shown: ShownVariant) => void {
   let reported: Set<string> | undefined
-  return ({ experiment, variant, visitor }) => {
+  return ({ experiment, variant, visitor, count }) => {
     const { request, env, options } = visit
     reported ??= new Set()
     if (visit.method === 'HEAD' || reported.has(experiment)) return
     reported.add(experiment)
+    count?.()
     log.info('exposure', { experiment, variant, route })
     if (!options.onExposure) return
     const report = async (): Promise<unknown> =>

@@ -26,11 +26,13 @@ export function respond(render: PageRender, visit: Visit, format: Format): Maybe
     visit.method === 'HEAD' || format === 'events' || (format === 'html' && visit.query('_STREAM')?.[0] !== '0')
   if (format === 'events') {
     return render.tree().then((page) => {
+      visit.participation?.finish()
       const fields = fieldsOf(render, visit, format, loaded, NOT_BUFFERED)
       return streamed(render, visit, fields, () => streamEvents(page, render, visit.request.signal))
     })
   }
   return after(render.body(format === 'json' ? 'json' : 'html'), (body) => {
+    visit.participation?.finish()
     if (render.slots.length > 0) {
       const nonce = crypto.randomUUID()
       const fields = fieldsOf(render, visit, format, loaded, NOT_BUFFERED)

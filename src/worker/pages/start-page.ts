@@ -6,6 +6,7 @@ import type { ShownVariant } from '../../render/render-host.ts'
 import { otherLanguage } from '../../render/site/localise.ts'
 import type { SiteCache } from '../../store/isolate/site-cache.ts'
 import type { StoredPage } from '../../store/isolate/stored-page.ts'
+import { participate } from '../experiments/participation.ts'
 import { remember } from './remember.ts'
 import type { Visit } from './visit.ts'
 
@@ -25,9 +26,10 @@ export function startPage(
   const { analysis } = plan
   if (hasGaps) visit.forbidsCaching = true
   if (analysis.remembered) remember(analysis.remembered, visit)
-  return after(analysis.readsClaims ? visit.verifyToken() : undefined, () => {
+  const verifying = analysis.readsClaims ? visit.verifyToken() : undefined
+  return after(analysis.counts ? after(verifying, () => participate(visit, site)) : verifying, (experiments) => {
     const texts = analysis.streams ? new SiteTexts(site.texts, visit) : undefined
-    const extra = { env: visit.env, request: visit.request, expose, texts, flows }
+    const extra = { env: visit.env, request: visit.request, expose, texts, flows, experiments }
     const language = otherLanguage(plan, visit)
     const data = analysis.bindings.length > 0 || language ? site.data.host(visit) : undefined
     const whole = language && data ? localised.find(language, plan.page.site.translations, data, visit.time) : plan

@@ -31,6 +31,8 @@ export class Visit implements Visitor, Access {
   newCookies: string[] | undefined
   /** Set if no cache may keep the response, whatever the page reads. */
   forbidsCaching = false
+  /** Set if the page counts for experiments. */
+  participation: { finish(): void } | undefined
   readonly #context: Pick<ExecutionContext, 'waitUntil'>
   #headers: Headers | undefined
   #cookies: Map<string, string> | undefined
@@ -55,7 +57,7 @@ export class Visit implements Visitor, Access {
   }
 
   /** Verifies the request's token, if it has one, so that `jwt:` sources can be read. */
-  async verifyToken(): Promise<void> {
+  async verifyToken(): Promise<undefined> {
     const bearer = /^Bearer +(\S+)$/i.exec(this.header('authorization') ?? '')?.[1]
     const token = bearer ?? this.cookie(this.env.EDGEBLOCKS_JWT_COOKIE || 'token')
     if (token) this.claims = await (await import('./claims.ts')).verifyClaims(token, this.env)

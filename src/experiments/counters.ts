@@ -1,0 +1,66 @@
+import { DAY, SECOND, sleep } from '../core/async/time.ts'
+import { digest } from '../core/text/digest.ts'
+import { own } from '../core/values/values.ts'
+import type { CountedEvent, CounterSettings, TimedCount } from './counter.ts'
+import { COUNTERS, type ExperimentCounter } from './counter.ts'
+import type { Experiment } from './model/definition.ts'
+import { NO_COUNTERS } from './model/goal.ts'
+
+/** The binding is optional: only experiments with a goal need it. */
+export interface CounterEnv extends CounterSettings {
+  EXPERIMENTS?: DurableObjectNamespace<ExperimentCounter>
+}
+
+const RETRY_WAITS = [SECOND / 5, SECOND, 5 * SECOND]
+
+/**
+ * Sends a visitor's events to their counter, and tries again if that fails.
+ * @param address That of the client, for the limit on what one can add.
+ */
+export async function deliver(
+  env: CounterEnv,
+  id: string,
+  address: string | undefined,
+  events: CountedEvent[],
+): Promise<void> {
+  const visitor = (await digest(id)).slice(0, 32)
+  // So short that hundreds of addresses share a hash, which also changes each day.
+  const client = address && (await digest(`${Math.floor(Date.now() / DAY)} ${address}`)).slice(0, 6)
+  const namespace = countersOf(env)
+  for (let tries = 0; ; tries++) {
+    try {
+      // A stub that has failed stays broken, so each try gets a new one.
+      const counter = namespace.getByName(String(Number.parseInt(visitor.slice(0, 4), 16) % COUNTERS))
+      return await counter.record({ visitor, client }, events)
+    } catch (error) {
+      const wait = RETRY_WAITS[tries]
+      // Cloudflare asks that an overloaded object is not tried again.
+      if (wait === undefined || own(error, 'overloaded')) throw error
+      await sleep(wait)
+    }
+  }
+}
+
+/** The counts of each experiment's running variants, from all the counters. */
+export async function readCounts(
+  env: CounterEnv,
+  experiments: { key: string; arms: string[] }[],
+  byTime = false,
+): Promise<TimedCount[][]> {
+  if (experiments.length === 0) return []
+  const namespace = countersOf(env)
+  const read = (_: unknown, index: number): Promise<TimedCount[][]> =>
+    namespace.getByName(String(index)).read(experiments, byTime)
+  const answers = await Promise.all(Array.from({ length: COUNTERS }, read))
+  return experiments.map((_experiment, index) => answers.flatMap((answer) => answer[index] ?? []))
+}
+
+/** What to ask the counters for. */
+export function armsOf({ key, variants }: Pick<Experiment, 'key' | 'variants'>): { key: string; arms: string[] } {
+  return { key, arms: variants.filter(({ isWaiting }) => !isWaiting).map(({ id }) => id) }
+}
+
+function countersOf({ EXPERIMENTS }: CounterEnv): DurableObjectNamespace<ExperimentCounter> {
+  if (!EXPERIMENTS) throw new Error(NO_COUNTERS)
+  return EXPERIMENTS
+}

@@ -1,0 +1,47 @@
+import jStat from 'jstat'
+import type { Count, Period } from './periods.ts'
+import { sum, totalOf } from './periods.ts'
+
+/** The least share of each variant, so that one which began badly can still show its worth. */
+export const FLOOR = 0.01
+
+const DRAWS = 1000
+const FITTING_ROUNDS = 10
+// A period with hardly any conversions says little of how good it was, so it is taken to be nearly ordinary.
+const PRIOR_CONVERSIONS = 2
+
+/** Each arm's share of new visitors: the floor, and of the rest its chance of being the best. */
+export function thompsonShares(periods: Period[], arms: number): number[] {
+  const counts = adjustedCounts(periods, arms)
+  const wins = counts.map(() => 0)
+  for (let draw = 0; draw < DRAWS; draw++) {
+    const rates = counts.map(({ visitors, conversions }) =>
+      jStat.beta.sample(1 + conversions, 1 + Math.max(visitors - conversions, 0)),
+    )
+    const best = rates.indexOf(Math.max(...rates))
+    wins[best] = (wins[best] ?? 0) + 1
+  }
+  const floor = Math.min(FLOOR, 0.5 / arms)
+  return wins.map((won) => floor + ((1 - floor * arms) * won) / DRAWS)
+}
+
+/**
+ * Counts in which a visitor weighs as much as their period was good for all arms alike. Otherwise the arm that had the
+ * traffic in a good week would keep it. It fits rate = arm's rate × period's factor, by turns.
+ */
+function adjustedCounts(periods: Period[], arms: number): Count[] {
+  const adjust = (factors: number[]): Count[] =>
+    Array.from({ length: arms }, (_, arm) => ({
+      visitors: sum(periods, ({ counts }, period) => (counts[arm]?.visitors ?? 0) * (factors[period] ?? 1)),
+      conversions: sum(periods, ({ counts }) => counts[arm]?.conversions ?? 0),
+    }))
+  let adjusted = adjust([])
+  for (let round = 0; round < FITTING_ROUNDS; round++) {
+    const rates = adjusted.map(({ visitors, conversions }) => conversions / (visitors || 1))
+    const factorOf = ({ counts }: Period): number =>
+      (PRIOR_CONVERSIONS + totalOf(counts).conversions) /
+      (PRIOR_CONVERSIONS + sum(counts, ({ visitors }, arm) => visitors * (rates[arm] ?? 0)))
+    adjusted = adjust(periods.map(factorOf))
+  }
+  return adjusted
+}
