@@ -60,3 +60,16 @@ test('changes nothing when the package.json is broken', async () => {
   })
   expect(readdirSync(cwd)).toEqual(['package.json'])
 })
+
+test('with an origin it makes one overlay and no starter, and says so if a kept configuration lacks the origin', async () => {
+  const cwd = folderWith()
+  expect(await cli(['init', '--origin', 'http://localhost:3000/shop'], { cwd })).toMatchObject({ code: 1, stdout: '' })
+  await cli(['init', '--origin', 'http://localhost:3000/'], { cwd })
+  expect(readdirSync(join(cwd, 'site'), { recursive: true }).sort()).toEqual(['pages', 'pages/home.yaml', 'worker.ts'])
+  expect(unstable_readConfig({ config: join(cwd, 'wrangler.toml') }).vars).toEqual({
+    EDGEBLOCKS_ORIGIN: 'http://localhost:3000',
+  })
+  const kept = folderWith({ 'wrangler.toml': readFileSync('wrangler.toml') })
+  const { stderr } = await cli(['init', kept, '--origin', 'http://localhost:3000'])
+  expect(stderr).toContain('It lacks EDGEBLOCKS_ORIGIN.')
+})

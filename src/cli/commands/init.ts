@@ -5,15 +5,17 @@ import { Command } from '@commander-js/extra-typings'
 import { own } from '../../core/values/values.ts'
 import { adviceFor, projectFiles } from '../init/project-files.ts'
 import { projectManifest } from '../init/project-manifest.ts'
+import { originAddress } from '../options.ts'
 import { print, report } from '../output.ts'
 
 export const init = new Command('init')
   .description('Make a project with the starter site. Files that are already there are kept')
   .argument('[dir]', 'the folder, which is made if need be', '.')
-  .action(async (dir) => {
+  .option('--origin <url>', 'a site to stand in front of: makes one overlay, and no starter site', originAddress)
+  .action(async (dir, { origin }) => {
     // Worked out first, so that a package.json which cannot be read stops everything.
     const manifest = await projectManifest(dir)
-    for (const [name, content] of await projectFiles(dir)) {
+    for (const [name, content] of await projectFiles(dir, origin)) {
       const file = join(dir, name)
       const twin = twinOf(file)
       if (twin) report(`${twin} is already there, so ${file} was left out`)

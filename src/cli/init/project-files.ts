@@ -3,6 +3,7 @@ import { readdir, readFile } from 'node:fs/promises'
 import { basename, join, relative, resolve } from 'node:path'
 import { CONFIGS } from '../dev/local-worker.ts'
 import { PACKAGE_ROOT } from '../own-package.ts'
+import { ORIGIN_SITE, originSetting } from './origin-files.ts'
 
 const TSCONFIG = {
   compilerOptions: {
@@ -23,17 +24,24 @@ const TSCONFIG = {
   exclude: ['site/**/*.test.ts'],
 }
 
-/** The files of a new project, by path. The starter and wrangler.toml are the package's own. */
-export async function projectFiles(dir: string): Promise<Map<string, string | Uint8Array>> {
+/**
+ * The files of a new project, by path. The starter and wrangler.toml are the package's own.
+ * @param origin A site to stand in front of, in place of the starter.
+ */
+export async function projectFiles(dir: string, origin?: string): Promise<Map<string, string | Uint8Array>> {
   const wrangler = (await readFile(join(PACKAGE_ROOT, 'wrangler.toml'), 'utf8'))
     // A Workflow's name is unique in an account, so it takes the project's name too.
     .replace(/^name = "edgeblocks/gm, `name = "${projectName(dir)}`)
     .replace('"dist/studio"', '"node_modules/edgeblocks/dist/studio"')
   const files = new Map<string, string | Uint8Array>([
-    [CONFIGS.find((name) => existsSync(join(dir, name))) ?? 'wrangler.toml', wrangler],
+    [
+      CONFIGS.find((name) => existsSync(join(dir, name))) ?? 'wrangler.toml',
+      wrangler + (origin ? originSetting(origin) : ''),
+    ],
     ['tsconfig.json', `${JSON.stringify(TSCONFIG, null, 2)}\n`],
     ['.gitignore', 'node_modules/\n.wrangler/\n.dev.vars\n.pulled.json\n'],
   ])
+  if (origin) return new Map([...files, ...ORIGIN_SITE])
   for (const entry of await readdir(join(PACKAGE_ROOT, 'site'), { recursive: true, withFileTypes: true })) {
     const path = join(entry.parentPath, entry.name)
     if (entry.isFile() && !entry.name.startsWith('.')) files.set(relative(PACKAGE_ROOT, path), await readFile(path))
@@ -47,7 +55,7 @@ export async function adviceFor(dir: string, name: string, ours: string | Uint8A
   if (typeof ours !== 'string' || (!isConfig && name !== '.gitignore')) return undefined
   const theirs = await readFile(join(dir, name), 'utf8')
   const wanted = isConfig
-    ? /(?<=^(binding|class_name) = ")\w+|^(crons|redact_query_string|invocation_logs)|(?<=^\[)assets/gm
+    ? /(?<=^(binding|class_name) = ")\w+|^(crons|redact_query_string|invocation_logs|EDGEBLOCKS_ORIGIN)|(?<=^\[)assets/gm
     : /[^/\n]+/g
   const lacking = ours.match(wanted)?.filter((word) => !theirs.includes(word)) ?? []
   if (lacking.length === 0) return undefined

@@ -1,0 +1,37 @@
+const WORKER = `import { createWorker } from 'edgeblocks/worker'
+
+// Wrangler looks for the Durable Object and Workflow classes among the exports of this file.
+export { FlowRun, RunStore, SiteStore, TextGenerator, TokenBudget } from 'edgeblocks/worker'
+
+export default createWorker()
+`
+
+// It selects the one element that any site has.
+const OVERLAY = `# An overlay changes your site's page at its route. To see this one, open /?plan=pro
+route: /
+overlay: true
+context: { plan: { from: "query:plan", oneOf: [free, pro], default: free } }
+blocks:
+  - type: region
+    when: { plan: pro }
+    properties:
+      select: body
+      place: start
+      children: [{ type: text, properties: { content: Welcome back, tone: note } }]
+`
+
+/** The site folder of a project that stands in front of another site. It claims none of that site's paths. */
+export const ORIGIN_SITE = new Map([
+  ['site/worker.ts', WORKER],
+  ['site/pages/home.yaml', OVERLAY],
+])
+
+/** What to add to wrangler.toml. */
+export function originSetting(origin: string): string {
+  return `
+# The site that the Worker stands in front of. A deployed Worker needs an address that Cloudflare can reach.
+# On this machine, "edgeblocks dev --origin" or the same name in .dev.vars overrides it.
+[vars]
+EDGEBLOCKS_ORIGIN = ${JSON.stringify(origin)}
+`
+}
