@@ -1,8 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http'
-import { withNonce } from '../../render/document/security-policy.ts'
+import { escapeText } from '../../core/html/escape.ts'
+import { KIB } from '../../core/limits/limits.ts'
+import { widenPolicies } from '../../render/document/security-policy.ts'
 
 const EVENTS_PATH = '/_dev/events'
+const POLICY_FIELDS = ['content-security-policy', 'content-security-policy-report-only']
+const META_POLICY = /<meta\s[^<>]*http-equiv\s*=\s*["']?content-security-policy/i
 
 // A browser opens six connections to a host at most, so only a visible tab holds one.
 const SCRIPT = `(version => {
@@ -55,25 +59,45 @@ export function isNavigation({ method, url, headers }: IncomingMessage): boolean
 
 /** @param version The site's version when the request began. */
 export function injectionFor({ statusCode = 200, headers }: IncomingMessage, version: string): Injection | undefined {
-  const { etag, 'content-length': length, 'content-security-policy': written, ...kept } = headers
+  const { etag, 'content-length': length, ...kept } = headers
   const type = headers['content-type'] ?? ''
-  const policy = written?.toString()
   // A page that is about to be written has only the plain 404 until then.
   const isPlainError = statusCode >= 400 && type.startsWith('text/plain')
-  const forbidsScript = policy !== undefined && (/\bsandbox\b/.test(policy) || !policy.includes('script-src'))
-  const isEncoded = (headers['content-encoding'] ?? 'identity') !== 'identity'
-  if (!(isPlainError || type.startsWith('text/html')) || forbidsScript || isEncoded) return undefined
+  const isPage =
+    (isPlainError || type.startsWith('text/html')) && !headers['content-disposition']?.startsWith('attachment')
+  const isSandboxed = /\bsandbox\b/.test(String(headers['content-security-policy']))
+  const isEncoded = (headers['content-encoding'] ?? 'identity') !== 'identity' || /utf-?16/i.test(type)
+  if (!isPage || isSandboxed || isEncoded) return undefined
   const nonce = randomUUID()
+  const sources = { 'script-src-elem': [`'nonce-${nonce}'`], 'connect-src': ["'self'"] }
+  for (const name of POLICY_FIELDS) if (kept[name]) kept[name] = widenPolicies(String(kept[name]), sources)
   return {
     headers: {
       ...kept,
       'cache-control': 'no-store',
       ...(isPlainError && { 'content-type': 'text/html; charset=utf-8' }),
-      ...(policy && {
-        'content-security-policy': withNonce(policy, nonce).replace(/connect-src( 'none')?/, "connect-src 'self'"),
-      }),
     },
     opening: isPlainError ? '<!doctype html><pre>' : undefined,
     closing: `<script nonce="${nonce}">${SCRIPT}('${version}')</script>`,
   }
+}
+
+/** The body with the script. A page whose `meta` element has a policy goes without, since that would report the script. */
+export async function* injected(
+  answer: IncomingMessage,
+  { opening, closing }: Injection,
+): AsyncGenerator<string | Buffer> {
+  let hasPolicy = false
+  if (opening) {
+    yield opening
+    for await (const text of answer.setEncoding('utf8')) yield escapeText(text)
+  } else {
+    let recent = ''
+    for await (const chunk of answer) {
+      recent = recent.slice(-KIB) + chunk.toString('latin1')
+      hasPolicy ||= META_POLICY.test(recent)
+      yield chunk
+    }
+  }
+  if (!hasPolicy) yield closing
 }

@@ -3,11 +3,10 @@ import { createServer, type IncomingMessage, type ServerResponse, request as sen
 import { connect } from 'node:net'
 import { type Duplex, pipeline } from 'node:stream'
 import { messageOf } from '../../core/faults/errors.ts'
-import { escapeText } from '../../core/html/escape.ts'
 import { KIB } from '../../core/limits/limits.ts'
 import { numberAt } from '../../core/values/values.ts'
 import { UserError } from '../output.ts'
-import { type Injection, injectionFor, isNavigation, type LiveReload } from './live-reload.ts'
+import { injected, injectionFor, isNavigation, type LiveReload } from './live-reload.ts'
 import { HOST } from './local-worker.ts'
 
 // As much as Cloudflare allows, where Node would stop at 16 KiB.
@@ -56,15 +55,7 @@ function forward(request: IncomingMessage, response: ServerResponse, worker: URL
   request.pipe(upstream)
 }
 
-async function* injected(answer: IncomingMessage, { opening, closing }: Injection): AsyncGenerator<string | Buffer> {
-  if (opening) {
-    yield opening
-    for await (const text of answer.setEncoding('utf8')) yield escapeText(text)
-  } else yield* answer
-  yield closing
-}
-
-/** For a WebSocket that the project's own code serves. */
+/** For a WebSocket that the origin or the project's own code serves. */
 function tunnel({ method, url, rawHeaders }: IncomingMessage, socket: Duplex, head: Buffer, worker: URL): void {
   const upstream = connect(Number(worker.port), worker.hostname)
   const fields = rawHeaders.map((text, index) => (index % 2 ? `${text}\r\n` : `${text}: `)).join('')
