@@ -20,20 +20,29 @@ const SCRIPT = `(() => {
   customElements.define('edge-blocks', class extends HTMLElement {
     static observedAttributes = ['src']
     #loading
+    #isStarted = false
+    #css
 
     connectedCallback() {
+      this.#adoptStyles()
       // While the page is being parsed, the element's children are still to come.
       if (document.readyState !== 'loading') return this.#loadIfEmpty()
       document.addEventListener('DOMContentLoaded', () => this.#loadIfEmpty(), { once: true })
     }
 
     attributeChangedCallback(name, before, now) {
-      if (before !== null && before !== now && this.isConnected) this.#load()
+      if (before !== now && (this.#isStarted || (before !== null && this.isConnected))) this.#load()
     }
 
     #loadIfEmpty() {
+      if (!this.isConnected) return
+      this.#isStarted = true
       const isEmpty = !this.shadowRoot && this.childElementCount === 0 && this.textContent.trim() === ''
-      if (this.isConnected && isEmpty && !this.#loading) this.#load()
+      if (isEmpty && !this.#loading) this.#load()
+    }
+
+    #adoptStyles() {
+      if (this.#css && this.isConnected) adopt(this.shadowRoot ?? this.getRootNode(), this.#css)
     }
 
     async #load() {
@@ -65,7 +74,8 @@ const SCRIPT = `(() => {
           element.setAttribute(name, new URL(element.getAttribute(name), url))
       }
       const root = this.shadowRoot ?? (this.hasAttribute('isolate') ? this.attachShadow({ mode: 'open' }) : this)
-      adopt(this.isConnected || root !== this ? root.getRootNode() : document, css)
+      this.#css = css
+      this.#adoptStyles()
       root.replaceChildren(template.content)
     }
   })
