@@ -54,7 +54,7 @@ export default defineConfig({
           ...common,
           name: 'node',
           include: ['test/**/*.test.ts'],
-          exclude: [inWorkerd, endToEnd, 'test/install/**'],
+          exclude: [inWorkerd, endToEnd, 'test/{install,next}/**'],
         },
       },
       {

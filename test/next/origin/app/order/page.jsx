@@ -1,0 +1,11 @@
+import { OrderForm } from '../order-form.jsx'
+import { Promo } from '../promo.jsx'
+
+export default function Order() {
+  return (
+    <>
+      <Promo />
+      <OrderForm />
+    </>
+  )
+}

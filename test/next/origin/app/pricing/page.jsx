@@ -1,0 +1,5 @@
+import { Counter } from '../counter.jsx'
+
+export default function Pricing() {
+  return <Counter hasPromo />
+}
