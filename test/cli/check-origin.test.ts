@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { expect, test } from 'vitest'
 import { text } from '../support/blocks.ts'
 import { cli, folderWith } from '../support/cli.ts'
-import { overlay, region, startOrigin } from '../support/origin-server.ts'
+import { overlay, region, startOrigin } from '../support/origin-site.ts'
 
 const selecting = (selectors, more) =>
   overlay(

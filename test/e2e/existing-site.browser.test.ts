@@ -5,7 +5,7 @@ import { block, text } from '../support/blocks.ts'
 import { seriousViolations, useBrowser } from '../support/browser.ts'
 import { folderWith, startDev } from '../support/cli.ts'
 import { framesOf, hostStyles, styleOf, watchFrames } from '../support/host-page.ts'
-import { overlay, region, startOrigin } from '../support/origin-server.ts'
+import { overlay, region, startOrigin } from '../support/origin-site.ts'
 import { startProvider } from '../support/provider.ts'
 
 const open = useBrowser()

@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path'
 import { expect, test } from 'vitest'
 import { examplesIn } from '../docs/examples.ts'
 import { CLI, cli, folderWith, startDev } from '../support/cli.ts'
-import { startOrigin } from '../support/origin-server.ts'
+import { startOrigin } from '../support/origin-site.ts'
 
 test('a project from init --origin claims none of the site’s paths, and takes the manual’s overlay', async () => {
   const pages = {

@@ -8,7 +8,7 @@ import { text } from '../support/blocks.ts'
 import { useBrowser } from '../support/browser.ts'
 import { CLI, folderWith, startDev } from '../support/cli.ts'
 import { framesOf, hostStyles, styleOf, watchFrames } from '../support/host-page.ts'
-import { overlay, region } from '../support/origin-server.ts'
+import { overlay, region } from '../support/origin-site.ts'
 import { APP, startNext } from './next-app.ts'
 
 const open = useBrowser()
