@@ -26,6 +26,11 @@ export interface ShownRegion extends RegionSettings {
 // Text is escaped, so only a block can write this element.
 const REGION = /<eb-region(?: data-block="([^"]*)")? data-region="([^"]*)">(.*?)<\/eb-region>/gs
 
+// Most regions have the same settings on every view. Attributes can hold a visitor's values, hence the bounds.
+const MOST_KNOWN = 200
+const LONGEST_KNOWN = 1000
+const known = new Map<string, RegionSettings>()
+
 /** A region's place in the markup of its page, so that an overlay is planned and rendered like any page. */
 export function regionMarkup(settings: RegionSettings, content: unknown): Html {
   return html`<eb-region data-region="${JSON.stringify(settings)}">${content}</eb-region>`
@@ -34,8 +39,18 @@ export function regionMarkup(settings: RegionSettings, content: unknown): Html {
 /** The regions in the markup of an overlay, in their order. */
 export function regionsIn(markup: string): ShownRegion[] {
   return Array.from(markup.matchAll(REGION), ([, path, settings = '', content = '']) => ({
-    ...v.parse(SettingsSchema, JSON.parse(unescapeText(settings))),
+    ...readSettings(settings),
     markup: content,
     path: path && unescapeText(path),
   }))
+}
+
+function readSettings(written: string): RegionSettings {
+  const found = known.get(written)
+  if (found) return found
+  const settings = v.parse(SettingsSchema, JSON.parse(unescapeText(written)))
+  if (known.size >= MOST_KNOWN) known.clear()
+  // A copy, since a part of a string keeps the whole page's markup alive.
+  if (written.length <= LONGEST_KNOWN) known.set([...written].join(''), settings)
+  return settings
 }

@@ -17,7 +17,13 @@ export interface CacheRules {
 // A CDN obeys these in place of Cache-Control.
 const CDN_FIELDS = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control']
 
-type Directives = Map<string, string | undefined>
+type Directives = ReadonlyMap<string, string | undefined>
+
+const DIRECTIVE = /([\w-]+)(?:\s*=\s*(?:"([^"]*)"|([^\s,]*)))?/g
+const NO_DIRECTIVES: Directives = new Map()
+// A site has few different values, and each view reads several.
+const MOST_PARSED = 16
+const parsed = new Map<string, Directives>()
 
 /** What the origin says to a CDN can only make the rules for shared caches stricter. */
 export function cacheRulesOf(headers: Pick<Headers, 'get'>): CacheRules {
@@ -51,12 +57,14 @@ export function birthOf(headers: Headers, time: number): number {
 }
 
 function directivesOf(written: string | null): Directives {
-  const directives: Directives = new Map()
-  if (!written) return directives
-  for (const [, name = '', quoted, plain] of written
-    .toLowerCase()
-    .matchAll(/([\w-]+)(?:\s*=\s*(?:"([^"]*)"|([^\s,]*)))?/g))
+  if (!written) return NO_DIRECTIVES
+  const known = parsed.get(written)
+  if (known) return known
+  const directives = new Map<string, string | undefined>()
+  for (const [, name = '', quoted, plain] of written.toLowerCase().matchAll(DIRECTIVE))
     if (!directives.has(name)) directives.set(name, quoted ?? plain)
+  if (parsed.size >= MOST_PARSED) parsed.clear()
+  parsed.set(written, directives)
   return directives
 }
 

@@ -73,8 +73,15 @@ export async function loadOriginPage(
 
 /** Takes a 304 for a kept page, and gives the headers for this visitor. */
 function renew(kept: CutPage, answer: Headers, visit: Visit, pages: OriginPages): Headers {
-  const headers = updated(new Headers(kept.headers), answer)
   kept.wasUsed = true
+  // As a rule a 304 repeats what is kept, with a later date.
+  if ([...answer].every(([name, value]) => isRepeated(name, value, kept.headers))) {
+    const date = answer.get('date')
+    if (date) kept.headers.set('date', date)
+    kept.bornAt = birthOf(answer, visit.time)
+    return new Headers(kept.headers)
+  }
+  const headers = updated(new Headers(kept.headers), answer)
   // What came with a cookie is this visitor's, and renews nothing for the others.
   if (answer.has('set-cookie')) {
     for (const cookie of answer.getSetCookie()) headers.append('set-cookie', cookie)
@@ -86,6 +93,12 @@ function renew(kept: CutPage, answer: Headers, visit: Visit, pages: OriginPages)
   const age = answer.get('age')
   if (age) headers.set('age', age)
   return headers
+}
+
+function isRepeated(name: string, value: string, kept: Headers): boolean {
+  // Expires counts from the date, so with it a later date shortens the page's lifetime.
+  if (name === 'date') return !kept.has('expires')
+  return name === 'connection' || name === 'keep-alive' || kept.get(name) === value
 }
 
 function updated(headers: Headers, newer: Headers): Headers {
