@@ -1,12 +1,11 @@
-import { writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { parse } from 'yaml'
-import { ORIGIN_SITE } from '../../src/cli/init/origin-files.ts'
 import { examplesIn } from '../docs/examples.ts'
 import { text } from '../support/blocks.ts'
 import { useBrowser } from '../support/browser.ts'
-import { CLI, folderWith, startDev } from '../support/cli.ts'
+import { CLI, cli, folderWith, startDev } from '../support/cli.ts'
 import { framesOf, hostStyles, styleOf, watchFrames } from '../support/host-page.ts'
 import { overlay, region } from '../support/origin-site.ts'
 import { APP, startNext } from './next-app.ts'
@@ -20,8 +19,10 @@ beforeAll(async () => {
   const pricing = examples.find(({ file }) => file === 'site/pages/pricing.yaml').code
   writeFileSync(join(APP, 'app/promo.jsx'), examples.find(({ language }) => language === 'jsx').code)
   next = await startNext()
+  const project = folderWith()
+  await cli(['init', project, '--origin', next.url])
   const site = folderWith({
-    'pages/home.yaml': ORIGIN_SITE.get('site/pages/home.yaml'),
+    'pages/home.yaml': readFileSync(join(project, 'site/pages/home.yaml')),
     'pages/pricing.yaml': pricing,
     'pages/order.json': { ...parse(pricing), route: '/order' },
     'pages/isolated.json': overlay(region('#banner', text('Welcome back'), { isolate: true })),

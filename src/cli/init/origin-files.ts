@@ -1,10 +1,6 @@
-const WORKER = `import { createWorker } from 'edgeblocks/worker'
-
-// Wrangler looks for the Durable Object and Workflow classes among the exports of this file.
-export { FlowRun, RunStore, SiteStore, TextGenerator, TokenBudget } from 'edgeblocks/worker'
-
-export default createWorker()
-`
+import { readFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { PACKAGE_ROOT } from '../own-package.ts'
 
 // It selects the one element that any site has.
 const OVERLAY = `# An overlay changes your site's page at its route. To see this one, open /?plan=pro
@@ -21,10 +17,16 @@ blocks:
 `
 
 /** The site folder of a project that stands in front of another site. It claims none of that site's paths. */
-export const ORIGIN_SITE = new Map([
-  ['site/worker.ts', WORKER],
-  ['site/pages/home.yaml', OVERLAY],
-])
+export async function originSite(): Promise<Map<string, string>> {
+  // The starter's entry exports the classes that wrangler.toml names. Its custom blocks and its options are left out.
+  const worker = (await readFile(join(PACKAGE_ROOT, 'site/worker.ts'), 'utf8'))
+    .replace(/^import '\.\/.*\n/gm, '')
+    .replace(/^export default .*/ms, 'export default createWorker()\n')
+  return new Map([
+    ['site/worker.ts', worker],
+    ['site/pages/home.yaml', OVERLAY],
+  ])
+}
 
 /** What to add to wrangler.toml. */
 export function originSetting(origin: string): string {

@@ -3,7 +3,7 @@ import { readdir, readFile } from 'node:fs/promises'
 import { basename, join, relative, resolve } from 'node:path'
 import { CONFIGS } from '../dev/local-worker.ts'
 import { PACKAGE_ROOT } from '../own-package.ts'
-import { ORIGIN_SITE, originSetting } from './origin-files.ts'
+import { originSetting, originSite } from './origin-files.ts'
 
 const TSCONFIG = {
   compilerOptions: {
@@ -41,7 +41,7 @@ export async function projectFiles(dir: string, origin?: string): Promise<Map<st
     ['tsconfig.json', `${JSON.stringify(TSCONFIG, null, 2)}\n`],
     ['.gitignore', 'node_modules/\n.wrangler/\n.dev.vars\n.pulled.json\n'],
   ])
-  if (origin) return new Map([...files, ...ORIGIN_SITE])
+  if (origin) return new Map([...files, ...(await originSite())])
   for (const entry of await readdir(join(PACKAGE_ROOT, 'site'), { recursive: true, withFileTypes: true })) {
     const path = join(entry.parentPath, entry.name)
     if (entry.isFile() && !entry.name.startsWith('.')) files.set(relative(PACKAGE_ROOT, path), await readFile(path))
