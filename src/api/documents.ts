@@ -8,6 +8,8 @@ export const RevisionSchema = v.object({
   digest: v.string(),
   /** What wrote it, such as `studio` or `push`. */
   origin: v.string(),
+  /** The name of the token, or the Access identity, that wrote it. Null if it is older than authors. */
+  author: v.nullable(v.string()),
   created_at: TimestampSchema,
 })
 export type Revision = v.InferOutput<typeof RevisionSchema>

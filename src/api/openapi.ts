@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { ROLES } from '../core/team/roles.ts'
 import { AnyObjectSchema } from './common.ts'
 
 /** The JSON Schema of a body, by media type. */
@@ -13,6 +14,8 @@ export type OpenApiResponse = v.InferOutput<typeof ResponseSchema>
 
 const OperationSchema = v.object({
   summary: v.string(),
+  /** The least role that may call it. */
+  'x-role': v.picklist(ROLES),
   parameters: v.array(AnyObjectSchema),
   requestBody: v.optional(v.object({ required: v.boolean(), content: ContentSchema })),
   responses: v.record(v.string(), ResponseSchema),

@@ -17,7 +17,7 @@ export const ProblemSchema = v.object({
   /** For a person to read. A program goes by `status` and `code`. */
   detail: v.string(),
   /** Tells apart causes that share a status. */
-  code: v.optional(v.picklist(['token_not_set', 'token_wrong'])),
+  code: v.optional(v.picklist(['token_not_set', 'token_wrong', 'wrong_host'])),
   issues: v.array(IssueSchema),
 })
 export type ProblemDocument = v.InferOutput<typeof ProblemSchema>

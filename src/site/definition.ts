@@ -1,6 +1,7 @@
 import type * as v from 'valibot'
 import type { PartialSource } from '../core/blocks/tree-parser.ts'
 import type { Fault } from '../core/faults/errors.ts'
+import type { Role } from '../core/team/roles.ts'
 import type { Properties } from '../core/values/values.ts'
 import type { Declared } from '../experiments/model/definition.ts'
 import type { Plan, PlanOptions } from '../render/plan/plan.ts'
@@ -24,6 +25,10 @@ export interface KindDefinition {
   inRevisionsKey: boolean
   /** The documents that a change could break, which the store checks before it takes its write lock. */
   dependents: 'none' | 'includers' | 'all-pages'
+  /** Whether it can have a draft. */
+  hasDrafts?: boolean
+  /** The least role that may publish and delete it, if that is not `publisher`. */
+  publishedBy?: Role
   /** What is wrong with a name, if anything. */
   nameFault(name: string): string | undefined
   check(name: string, document: unknown, site: SiteView): Promise<CheckResult>

@@ -1,3 +1,4 @@
+import type { Role } from '../core/team/roles.ts'
 import type { KindDefinition } from './definition.ts'
 import { datasets } from './kinds/datasets.ts'
 import { files } from './kinds/files.ts'
@@ -38,6 +39,10 @@ export function definitionOf(kind: Kind): KindDefinition {
 
 export function singular(kind: Kind): string {
   return DEFINITIONS[kind].singular
+}
+
+export function publisherOf(kind: Kind): Role {
+  return definitionOf(kind).publishedBy ?? 'publisher'
 }
 
 function isKind(name: string): name is Kind {

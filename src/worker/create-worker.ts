@@ -4,7 +4,10 @@ import { after } from '../core/async/maybe-async.ts'
 import { configureLogs, isLogLevel } from '../core/logging/log.ts'
 import { GOAL_PATH } from '../experiments/model/goal.ts'
 import { tick } from '../runs/tick.ts'
+import { DRAFT_PATH } from '../store/drafts/draft-path.ts'
 import { SiteCache } from '../store/isolate/site-cache.ts'
+import type { AdminEnv } from './admin/operation.ts'
+import { isOnAdminHost, serveOnAdminHost, wrongHost } from './admin-host.ts'
 import { embedScript } from './embed-script.ts'
 import type { Env } from './env.ts'
 import type { WorkerOptions } from './options.ts'
@@ -15,7 +18,7 @@ import { Visit } from './pages/visit.ts'
 import { previewFrame } from './preview-frame.ts'
 
 // Any other path that starts with "_", such as /_next, may be the origin's.
-const OWN_PATH = /^\/_(health|embed\.js|preview|studio(\/.*)?)$/
+const OWN_PATH = /^\/_(health|embed\.js|preview|studio|(studio|goal|draft)\/.*)$/
 
 /** The handlers of a Worker's default export. */
 export interface Worker {
@@ -31,22 +34,27 @@ export interface Worker {
  */
 export function createWorker(options: WorkerOptions = {}): Worker {
   const site = new SiteCache(options)
-  let admin: Hono<{ Bindings: Env }> | undefined
+  let admin: Hono<AdminEnv> | undefined
   let logLevel: string | undefined
 
-  function serve(visit: Visit): MaybePromise<Response> {
-    const { path, env } = visit
-    if (path.startsWith(GOAL_PATH))
-      return import('./experiments/serve-goal.ts').then(({ serveGoal }) => serveGoal(visit, site))
-    const isOwn = path.startsWith('/_') && OWN_PATH.test(path)
+  function serve(visit: Visit, isAdminHost: boolean | undefined): MaybePromise<Response> {
+    if (visit.path.startsWith('/_') && OWN_PATH.test(visit.path)) return serveOwn(visit, isAdminHost)
+    if (isAdminHost) return serveOnAdminHost(visit, site)
     // Without an origin, only a preflight needs to know whose path it is.
-    if (!visit.isRead && (isOwn || !(hasOrigin(env) || visit.method === 'OPTIONS'))) return methodNotAllowed()
-    if (!isOwn) return serveSite(visit, site)
+    return visit.isRead || hasOrigin(visit.env) || visit.method === 'OPTIONS'
+      ? serveSite(visit, site)
+      : methodNotAllowed()
+  }
+
+  async function serveOwn(visit: Visit, isAdminHost: boolean | undefined): Promise<Response> {
+    const { path, env } = visit
+    if (path.startsWith(GOAL_PATH)) return (await import('./experiments/serve-goal.ts')).serveGoal(visit, site)
+    if (!visit.isRead) return methodNotAllowed()
     if (path === '/_health') return Response.json({ status: 'ok' }, { headers: { 'cache-control': 'no-store' } })
     if (path === '/_embed.js') return embedScript(visit)
-    if (path === '/_preview')
-      return after(site.index(visit), ({ settings }) => previewFrame(options, settings, hasOrigin(env)))
-    return plainResponse(404, 'Not found')
+    if (path.startsWith(DRAFT_PATH)) return (await import('./previews/serve-draft.ts')).serveDraft(visit, site)
+    if (path !== '/_preview' || isAdminHost === false) return plainResponse(404, 'Not found')
+    return previewFrame(options, (await site.index(visit)).settings, hasOrigin(env))
   }
 
   // Loaded late, so that an isolate which only serves pages never evaluates it.
@@ -64,8 +72,11 @@ export function createWorker(options: WorkerOptions = {}): Worker {
       // Routing pages is the site's job, so no router stands before it.
       const visit = new Visit(request, env, context, options)
       const { path, method } = visit
-      if (path === '/_api' || path.startsWith('/_api/')) return serveAdmin(request, env, context)
-      return method === 'HEAD' ? after(serve(visit), (response) => new Response(null, response)) : serve(visit)
+      const isAdminHost = isOnAdminHost(request, env)
+      if (path === '/_api' || path.startsWith('/_api/'))
+        return isAdminHost === false ? wrongHost() : serveAdmin(request, env, context)
+      const answer = serve(visit, isAdminHost)
+      return method === 'HEAD' ? after(answer, (response) => new Response(null, response)) : answer
     },
     scheduled: ({ scheduledTime }, env) => tick(env, scheduledTime),
   }

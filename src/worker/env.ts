@@ -7,6 +7,12 @@ export interface Env extends GenerationEnv, RunEnv {
   EDGEBLOCKS_TOKEN?: string
   /** A second token, which `edgeblocks dev` makes up for its sign-in link so that the real one is never printed. */
   EDGEBLOCKS_DEV_TOKEN?: string
+  /** A host of their own for the studio and the admin API, such as `admin.shop.example`. */
+  EDGEBLOCKS_ADMIN_HOST?: string
+  /** Cloudflare Access: the team's address, the application's audience tag, and as JSON the role of each email. */
+  EDGEBLOCKS_ACCESS_TEAM?: string
+  EDGEBLOCKS_ACCESS_AUDIENCE?: string
+  EDGEBLOCKS_ACCESS_ROLES?: string
   EDGEBLOCKS_LOG_LEVEL?: string
   /** The site that the Worker stands in front of: its address, or `self` on a Cloudflare route. */
   EDGEBLOCKS_ORIGIN?: string

@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import { defineOperation } from '../../src/worker/admin/operation.ts'
 
-const route = { method: 'get', path: '/count', summary: 'Count' } as const
+const route = { method: 'get', path: '/count', role: 'viewer' as const, summary: 'Count' } as const
 const Count = v.object({ n: v.number() })
 const responses = { 200: Count, 204: null }
 

@@ -36,6 +36,8 @@ export const dev = new Command('dev')
       EDGEBLOCKS_MODEL: model,
       EDGEBLOCKS_TOKEN: token,
       EDGEBLOCKS_DEV_TOKEN: madeUp,
+      // There is one host here, whatever the deployed Worker has.
+      EDGEBLOCKS_ADMIN_HOST: '',
     })
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
       process.once(signal, () => worker.stop().finally(() => process.exit()))

@@ -26,7 +26,7 @@ export interface Merge {
   retries: Retry[]
 }
 
-/** The half of `SiteStore` that deals with runs. Requests and reports pass as JSON. */
+/** The part of `SiteStore` that deals with runs. Requests and reports pass as JSON. */
 export abstract class RunMethods extends DurableObject<{ SITE: KVNamespace }> {
   protected abstract readonly runs: Runs
   protected abstract readonly schedules: Schedules
@@ -124,6 +124,7 @@ export abstract class RunMethods extends DurableObject<{ SITE: KVNamespace }> {
       JSON.stringify(output.manifest),
       {
         origin: RUN_ORIGIN,
+        author: RUN_ORIGIN,
         digest: output.digest,
         allow: () => {
           if (!this.#isCurrent(id, attempt)) return false
@@ -154,6 +155,7 @@ export abstract class RunMethods extends DurableObject<{ SITE: KVNamespace }> {
     let isOnlyChange = false
     const outcome = await this.publisher.put({ kind: 'datasets', name }, JSON.stringify(output.manifest), {
       origin: RUN_ORIGIN,
+      author: RUN_ORIGIN,
       digest: output.digest,
       ...(output.base === undefined ? { ifNoneMatch: '*' } : { ifMatch: String(output.base) }),
       allow: () => {

@@ -35,6 +35,7 @@ export const pages = {
   storage: { type: 'custom', prefixes: ['page'] },
   inRevisionsKey: false,
   dependents: 'none',
+  hasDrafts: true,
   nameFault,
   check,
 } as const satisfies KindDefinition

@@ -21,6 +21,7 @@ export const partials = {
   },
   inRevisionsKey: true,
   dependents: 'includers',
+  hasDrafts: true,
   nameFault,
   async check(name, document, site) {
     const { plan, faults, warnings } = await checkPartial(name, document, site.partials)

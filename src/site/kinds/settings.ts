@@ -24,6 +24,8 @@ export const settings = {
   storage: { type: 'custom', prefixes: [] },
   inRevisionsKey: false,
   dependents: 'all-pages',
+  hasDrafts: true,
+  publishedBy: 'admin',
   nameFault: (name) => (name === 'site' ? undefined : 'The settings are named "site"'),
   check,
 } as const satisfies KindDefinition

@@ -9,6 +9,8 @@ export type RevisionInfo = {
   digest: string
   /** What wrote it, as the writer named itself, such as `studio` or `push`. */
   origin: string
+  /** Whose token or identity wrote it. Null for a revision that is older than authors. */
+  author: string | null
   created_at: string
 }
 
@@ -18,7 +20,7 @@ export type Listed = RevisionInfo & { name: string; route: string | null; rows: 
 /** The origin of what a run wrote. */
 export const RUN_ORIGIN = 'run'
 
-const INFO = 'revision, digest, origin, created_at'
+const INFO = 'revision, digest, origin, author, created_at'
 
 /** Every revision of every document, which one is live, and what it uses. */
 export class Documents {
@@ -68,24 +70,29 @@ export class Documents {
   }
 
   /** Stores a new revision and makes it live. Numbers go on after a deletion, so that none is ever reused. */
-  add({ kind, name }: Reference, { body, digest, origin }: Pick<Revision, 'body' | 'digest' | 'origin'>): number {
+  add(
+    { kind, name }: Reference,
+    { body, digest, origin, author }: Pick<Revision, 'body' | 'digest' | 'origin' | 'author'>,
+  ): number {
     const query = `INSERT INTO revisions VALUES (?1, ?2, 1 + coalesce(
         (SELECT revision FROM live WHERE kind = ?1 AND name = ?2), (SELECT revision FROM deleted WHERE kind = ?1 AND name = ?2), 0
-      ), ?3, ?4, ?5, ?6) RETURNING revision`
+      ), ?3, ?4, ?5, ?6, ?7) RETURNING revision`
     const now = new Date().toISOString()
-    const { revision } = this.#sql.exec<{ revision: number }>(query, kind, name, digest, origin, now, body).one()
+    const { revision } = this.#sql
+      .exec<{ revision: number }>(query, kind, name, digest, origin, now, body, author)
+      .one()
     this.#sql.exec('INSERT OR REPLACE INTO live VALUES (?, ?, ?)', kind, name, revision)
     this.#sql.exec('DELETE FROM deleted WHERE kind = ? AND name = ?', kind, name)
     return revision
   }
 
   /** Takes a document off the site. Its revisions stay, so a rollback can bring it back. */
-  remove(reference: Reference, origin: string): void {
+  remove(reference: Reference, { origin, author }: Pick<Revision, 'origin' | 'author'>): void {
     // The row describes the last revision by itself, since those of a dataset or a file are pruned in time.
-    const query = `INSERT INTO deleted (kind, name, revision, digest, created_at, origin, deleted_at)
-      SELECT kind, name, revision, digest, created_at, ?, ? FROM live JOIN revisions USING (kind, name, revision)
+    const query = `INSERT INTO deleted (kind, name, revision, digest, created_at, origin, author, deleted_at)
+      SELECT kind, name, revision, digest, created_at, ?, ?, ? FROM live JOIN revisions USING (kind, name, revision)
       WHERE kind = ? AND name = ?`
-    this.#sql.exec(query, origin, Date.now(), reference.kind, reference.name)
+    this.#sql.exec(query, origin, author, Date.now(), reference.kind, reference.name)
     this.#sql.exec('DELETE FROM live WHERE kind = ? AND name = ?', reference.kind, reference.name)
     this.setUses(reference, [])
   }

@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { DAY } from '../../core/async/time.ts'
 import { LIMITS, overLimit } from '../../core/limits/limits.ts'
 import { chunkCount, FileManifestSchema, type StoredFile } from '../../site/files/manifest.ts'
 import { KEYS } from '../keys.ts'
@@ -94,6 +95,13 @@ export class Files implements KindStorage<'file'> {
   #pruneContent(digest: string, chunksInKv: number): string[] {
     if (this.#finds("revisions WHERE kind = 'files' AND digest = ?", digest)) {
       this.#sql.exec('UPDATE file_contents SET check_at = NULL WHERE digest = ?', digest)
+      return []
+    }
+    if (
+      this.#finds("drafts WHERE kind = 'files' AND instr(body, ?)", digest) ||
+      this.#finds('scheduled_drafts WHERE instr(uploads, ?)', digest)
+    ) {
+      this.#sql.exec('UPDATE file_contents SET check_at = ? WHERE digest = ?', Date.now() + DAY, digest)
       return []
     }
     for (const table of ['file_contents', 'file_chunks'])

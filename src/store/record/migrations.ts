@@ -81,4 +81,16 @@ export const SITE_MIGRATIONS = [
   `CREATE TABLE declarations (kind TEXT NOT NULL, name TEXT NOT NULL, declared TEXT NOT NULL, UNIQUE (kind, name));
    CREATE TABLE approvals (dataset TEXT NOT NULL, row TEXT NOT NULL, approved INTEGER NOT NULL, UNIQUE (dataset, row));
    CREATE TABLE weights (key TEXT PRIMARY KEY, move TEXT NOT NULL) WITHOUT ROWID;`,
+
+  `ALTER TABLE revisions ADD COLUMN author TEXT;
+   ALTER TABLE deleted ADD COLUMN author TEXT;
+   CREATE TABLE tokens (
+     name TEXT PRIMARY KEY COLLATE NOCASE, hash TEXT NOT NULL UNIQUE, role TEXT NOT NULL, author TEXT NOT NULL, created_at TEXT NOT NULL);
+   CREATE TABLE drafts (
+     version INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, name TEXT NOT NULL, id TEXT NOT NULL, base INTEGER NOT NULL,
+     author TEXT NOT NULL, saved_at TEXT NOT NULL, body TEXT NOT NULL, UNIQUE (kind, name));
+   CREATE TABLE scheduled_drafts (
+     kind TEXT NOT NULL, name TEXT NOT NULL, id TEXT NOT NULL, at INTEGER NOT NULL, version INTEGER NOT NULL, base INTEGER NOT NULL,
+     author TEXT NOT NULL, error TEXT, uploads TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (kind, name));
+   CREATE INDEX scheduled_drafts_due ON scheduled_drafts (at) WHERE error IS NULL;`,
 ]

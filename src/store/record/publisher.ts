@@ -11,6 +11,7 @@ import { checkPrecondition, type Precondition } from './precondition.ts'
 
 export interface WriteOptions extends Precondition {
   origin: string
+  author: string
   /** The hash of the content, where that is not the body itself. */
   digest?: string
 }
@@ -84,7 +85,12 @@ export class Publisher {
       if (options.allow?.() === false) return refuse(409, 'The write is no longer wanted')
       const change = await this.#collections.check(reference, body)
       if (isRefusal(change)) return change
-      const content = { body, digest: options.digest ?? (await digest(body)), origin: options.origin }
+      const content = {
+        body,
+        digest: options.digest ?? (await digest(body)),
+        origin: options.origin,
+        author: options.author,
+      }
       return () => {
         const revision = this.#documents.add(reference, content)
         options.alongside?.(revision)
@@ -103,7 +109,7 @@ export class Publisher {
         return refuse(409, `The ${singular(kind)} "${name}" is used by: ${users.slice(0, 20).join(', ')}`, issues)
       }
       return () => {
-        this.#documents.remove(reference, options.origin)
+        this.#documents.remove(reference, options)
         return { revision, created: false, warnings: [], keys: this.#collections.remove(reference) }
       }
     })

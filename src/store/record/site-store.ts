@@ -5,12 +5,14 @@ import { createLogger } from '../../core/logging/log.ts'
 import { Datasets, type StagedPart } from '../../data/stored/datasets.ts'
 import { allPrefixes } from '../../render/site/language-paths.ts'
 import type { RunRecord } from '../../runs/record/run.ts'
-import { RunMethods } from '../../runs/record/run-methods.ts'
 import { Runs } from '../../runs/record/runs.ts'
 import { Schedules } from '../../runs/record/schedules.ts'
 import type { SiteView } from '../../site/definition.ts'
 import type { StoredFile } from '../../site/files/manifest.ts'
 import type { Kind } from '../../site/kinds.ts'
+import { DraftPublishing } from '../drafts/draft-publishing.ts'
+import { Drafts } from '../drafts/drafts.ts'
+import { TeamMethods } from '../drafts/team-methods.ts'
 import { KEYS } from '../keys.ts'
 import { migrate } from '../migrate.ts'
 import { type Refusal, refuse } from '../outcome.ts'
@@ -61,11 +63,14 @@ const log = createLogger('store')
  * // In the Worker's entry, for the binding STORE:
  * export { SiteStore } from 'edgeblocks/worker'
  */
-export class SiteStore extends RunMethods {
+export class SiteStore extends TeamMethods {
   protected readonly runs: Runs
   protected readonly schedules: Schedules
   protected readonly publisher: Publisher
-  readonly #documents: Documents
+  protected readonly documents: Documents
+  protected readonly collections: Collections
+  protected readonly drafts: Drafts
+  protected readonly draftPublishing: DraftPublishing
   readonly #keys: KeyTable
   readonly #dependents: Dependents
   readonly #datasets: Datasets
@@ -81,7 +86,7 @@ export class SiteStore extends RunMethods {
     migrate(storage, SITE_MIGRATIONS)
     const documents = new Documents(storage.sql)
     const schedules = new Schedules(storage.sql, documents)
-    this.#documents = documents
+    this.documents = documents
     const routes = new Routes(storage.sql, () => allPrefixes(view().settings))
     const revisions = new LiveRevisions(storage.kv)
     const view = (): SiteView => recordView(documents, routes, { env })
@@ -119,20 +124,23 @@ export class SiteStore extends RunMethods {
     this.#foreignPages = new ForeignPages(storage.kv, () => this.env.SITE, routes)
     this.#sitemap = new Sitemap(storage.kv, documents, this.#datasets, this.#files)
     this.publisher = new Publisher(storage, documents, this.#outbox, collections, () => this.#sitemap.expire())
+    this.collections = collections
+    this.drafts = new Drafts(storage.sql, documents)
+    this.draftPublishing = new DraftPublishing(storage.sql, documents, this.drafts, this.publisher, collections)
     this.schedules = schedules
     this.runs = new Runs(storage.sql, documents, experiments, env)
   }
 
   get(reference: Reference, revision?: number): Revision | undefined {
-    return this.#documents.get(reference, revision)
+    return this.documents.get(reference, revision)
   }
 
   list(kind: Kind, after: string, limit: number, deleted: boolean): Listed[] {
-    return deleted ? this.#documents.listDeleted(kind, after, limit) : this.#documents.list(kind, after, limit)
+    return deleted ? this.documents.listDeleted(kind, after, limit) : this.documents.list(kind, after, limit)
   }
 
   history(reference: Reference, before: number, limit: number): RevisionInfo[] {
-    return this.#documents.history(reference, before, limit)
+    return this.documents.history(reference, before, limit)
   }
 
   /** Publishes a document, given as JSON. */
@@ -142,7 +150,7 @@ export class SiteStore extends RunMethods {
 
   /** Publishes an old revision again, as a new one. */
   async rollback(reference: Reference, revision: number, options: WriteOptions): Promise<Written | Refusal> {
-    const old = this.#documents.get(reference, revision)
+    const old = this.documents.get(reference, revision)
     return old
       ? this.put(reference, old.body, { ...options, digest: old.digest })
       : refuse(404, `There is no revision ${revision}`)
@@ -210,7 +218,8 @@ export class SiteStore extends RunMethods {
   /** Does all of a tick's work on the record, in one request. With nothing due, it writes nothing. */
   async tick(time: number): Promise<TickWork> {
     const active = this.runs.active()
-    const [created, expired, pruned, adopted] = await Promise.all([
+    const [published, created, expired, pruned, adopted] = await Promise.all([
+      emptyOnFailure(() => this.draftPublishing.publishDue(time)),
       emptyOnFailure(() => this.createDueRuns(time)),
       emptyOnFailure(async () => this.runs.expired()),
       emptyOnFailure(() => this.#commit(() => [this.#datasets, this.#files].flatMap((kind) => kind.prune(Date.now())))),
@@ -220,7 +229,13 @@ export class SiteStore extends RunMethods {
         return []
       }),
     ])
-    return { active, created, expired, optimised: this.#experiments.optimised(), keys: [...pruned, ...adopted] }
+    return {
+      active,
+      created,
+      expired,
+      optimised: this.#experiments.optimised(),
+      keys: [...published, ...pruned, ...adopted],
+    }
   }
 
   override alarm(): Promise<void> {

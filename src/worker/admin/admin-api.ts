@@ -4,30 +4,33 @@ import { BlockTypesSchema, DailyUsageSchema } from '../../api/site.ts'
 import { catalogue } from '../../core/registry/json-schema.ts'
 import { tokenBudget } from '../../store/env.ts'
 import type { SiteCache } from '../../store/isolate/site-cache.ts'
-import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
-import { requireToken } from './auth.ts'
+import { authenticate } from './auth.ts'
 import { experimentOperations } from './experiments.ts'
 import { flowTraceOperation } from './flow-trace.ts'
 import { kindOperations } from './kind-operations.ts'
 import { describeApi } from './openapi.ts'
+import type { AdminEnv } from './operation.ts'
 import { defineOperation, type Operation } from './operation.ts'
 import { previewOperation } from './preview.ts'
 import { Problem, toProblem } from './problem.ts'
 import { runOperations } from './runs.ts'
+import { tokenOperations } from './tokens.ts'
 
 /** Everything under `/_api`. */
-export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<{ Bindings: Env }> {
+export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<AdminEnv> {
   const operations: Operation[] = [
     ...kindOperations(site),
     flowTraceOperation,
     ...runOperations,
+    ...tokenOperations,
     ...experimentOperations(site),
     previewOperation(site, options),
     defineOperation({
       method: 'get',
       path: '/usage',
       summary: 'Get the tokens that pages have used today, and the budget',
+      role: 'viewer',
       responses: { 200: DailyUsageSchema },
       handle: async (c) => ({
         status: 200,
@@ -38,6 +41,7 @@ export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<{ 
       method: 'get',
       path: '/blocks',
       summary: 'List the block types, each with its JSON Schema',
+      role: 'viewer',
       responses: { 200: BlockTypesSchema },
       handle: () => ({ status: 200, body: { items: catalogue() } }),
     }),
@@ -45,13 +49,14 @@ export function createAdminApi(site: SiteCache, options: WorkerOptions): Hono<{ 
       method: 'get',
       path: '/openapi.json',
       summary: 'Get this description',
+      role: 'viewer',
       responses: { 200: OpenApiSchema },
       handle: () => ({ status: 200, body: describeApi(operations) }),
     }),
   ]
 
-  const api = new Hono<{ Bindings: Env }>().basePath('/_api')
-  api.use(requireToken, (c, next) => {
+  const api = new Hono<AdminEnv>().basePath('/_api')
+  api.use(authenticate(), (c, next) => {
     c.header('cache-control', 'no-store')
     c.header('x-content-type-options', 'nosniff')
     return next()

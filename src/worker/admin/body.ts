@@ -24,14 +24,24 @@ export async function readBytes(request: Request, limit: LimitName): Promise<Uin
 
 /** Reads JSON or YAML. If the content type names neither (curl's default, for one), the format is detected. */
 export async function readBody(request: Request): Promise<unknown> {
+  return parseBody(await readBytes(request, 'documentBytes'), request)
+}
+
+function parseBody(bytes: Uint8Array, request: Request): Promise<unknown> {
   const type = request.headers.get('content-type') ?? ''
   const formats: DocumentFormat[] = ['json', 'yaml']
   return readDocument(
-    await readBytes(request, 'documentBytes'),
+    bytes,
     formats.find((format) => type.includes(format)),
   )
 }
 
 export async function readValid<T>(request: Request, schema: v.GenericSchema<unknown, T>): Promise<T> {
   return validate(schema, await readBody(request))
+}
+
+/** For a body whose keys are all optional, and that may itself be left out. */
+export async function readOptional<T>(request: Request, schema: v.GenericSchema<unknown, T>): Promise<T> {
+  const bytes = await readBytes(request, 'documentBytes')
+  return validate(schema, (bytes.length > 0 ? await parseBody(bytes, request) : undefined) ?? {})
 }

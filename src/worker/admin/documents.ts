@@ -2,7 +2,7 @@ import * as v from 'valibot'
 import { pagedSchema } from '../../api/common.ts'
 import { ListedDocumentSchema, PublishedSchema, RevisionSchema } from '../../api/documents.ts'
 import type { Fault } from '../../core/faults/errors.ts'
-import { definitionOf, type Kind, singular } from '../../site/kinds.ts'
+import { definitionOf, type Kind, publisherOf, singular } from '../../site/kinds.ts'
 import { siteStore } from '../../store/env.ts'
 import type { SiteReader } from '../../store/isolate/site-reader.ts'
 import type { Refusal } from '../../store/outcome.ts'
@@ -48,6 +48,7 @@ export function documentOperations(kind: Kind, content: Content, reader: SiteRea
       method: 'get',
       path: `/${kind}`,
       summary: `List the ${kind}, by name`,
+      role: 'viewer',
       query: ListQuery,
       responses: { 200: pagedSchema(ListedDocumentSchema) },
       async handle(c) {
@@ -62,6 +63,7 @@ export function documentOperations(kind: Kind, content: Content, reader: SiteRea
       method: 'get',
       path: `${path}/revisions`,
       summary: `List the revisions of a ${noun}, newest first`,
+      role: 'viewer',
       query: PagingSchema,
       responses: { 200: pagedSchema(RevisionSchema) },
       async handle(c) {
@@ -76,6 +78,7 @@ export function documentOperations(kind: Kind, content: Content, reader: SiteRea
       method: 'post',
       path: `${path}/rollback`,
       summary: `Publish an earlier revision of a ${noun} again`,
+      role: publisherOf(kind),
       body: RollbackSchema,
       responses: PUBLISHED,
       async handle(c) {
@@ -87,6 +90,7 @@ export function documentOperations(kind: Kind, content: Content, reader: SiteRea
       method: 'get',
       path,
       summary: `Get a ${noun}, as it is live or at a revision`,
+      role: 'viewer',
       query: v.object({ ...RevisionQuery.entries, ...content.query?.entries }),
       responses: { 200: { json: content.schema, otherTypes: [] } },
       async handle(c) {
@@ -99,6 +103,7 @@ export function documentOperations(kind: Kind, content: Content, reader: SiteRea
       method: 'put',
       path,
       summary: `Publish a ${noun}`,
+      role: publisherOf(kind),
       body: content.schema,
       responses: PUBLISHED,
       async handle(c) {
@@ -111,6 +116,7 @@ export function documentOperations(kind: Kind, content: Content, reader: SiteRea
       method: 'delete',
       path,
       summary: `Delete a ${noun}, keeping its revisions`,
+      role: publisherOf(kind),
       responses: { 204: null },
       async handle(c) {
         reader.noteWritten(accepted<Written>(await siteStore(c.env).delete(referenceOf(c, kind), writeOptions(c))).keys)
@@ -129,16 +135,16 @@ export async function findRevision(c: AdminContext, kind: Kind): Promise<Revisio
   return found
 }
 
-function referenceOf(c: AdminContext, kind: Kind): Reference {
+export function referenceOf(c: AdminContext, kind: Kind): Reference {
   const name = c.req.param('name') ?? ''
   const message = definitionOf(kind).nameFault(name)
   if (message) throw new Problem(400, message, [{ path: ['name'], message }])
   return { kind, name }
 }
 
-function writeOptions({ req }: AdminContext): WriteOptions {
+export function writeOptions({ req, var: { caller } }: AdminContext): WriteOptions {
   const origin = /^[\w-]{1,40}$/.exec(req.header('edgeblocks-origin') ?? '')?.[0] ?? 'api'
-  return { origin, ifMatch: req.header('if-match'), ifNoneMatch: req.header('if-none-match') }
+  return { origin, author: caller.name, ifMatch: req.header('if-match'), ifNoneMatch: req.header('if-none-match') }
 }
 
 function notFound({ kind, name }: Reference): Problem {

@@ -33,6 +33,7 @@ export function experimentOperations(site: SiteCache): Operation[] {
       method: 'get',
       path: '/experiments',
       summary: 'List the experiments that have a goal or rows, each with its results',
+      role: 'viewer',
       responses: { 200: ExperimentsSchema },
       async handle({ env }) {
         const all = await listExperiments(env)
@@ -44,6 +45,7 @@ export function experimentOperations(site: SiteCache): Operation[] {
       method: 'get',
       path: '/experiments/:key',
       summary: 'Get the results of an experiment, by segment and over time',
+      role: 'viewer',
       query: ReportQuery,
       responses: { 200: { json: ExperimentReportSchema, otherTypes: ['text/csv'] } },
       async handle(c) {
@@ -58,6 +60,7 @@ export function experimentOperations(site: SiteCache): Operation[] {
       method: 'post',
       path: '/experiments/:key/approve',
       summary: 'Let visitors see variants that a run wrote, by their names or their ids',
+      role: 'publisher',
       body: ApproveSchema,
       responses: { 200: ExperimentReportSchema },
       async handle(c) {
@@ -71,6 +74,7 @@ export function experimentOperations(site: SiteCache): Operation[] {
       method: 'post',
       path: '/goals',
       summary: 'Report from a server that a visitor has reached a goal',
+      role: 'publisher',
       body: GoalSchema,
       responses: { 204: null },
       async handle({ req, env, executionCtx }) {

@@ -19,6 +19,7 @@ export const flowTraceOperation = defineOperation({
   method: 'get',
   path: '/flows/:name/trace',
   summary: 'Follow the columns through a flow: those of the dataset "input", or else those that it declares',
+  role: 'viewer',
   query: TraceQuery,
   responses: { 200: FlowTraceSchema },
   async handle(c) {

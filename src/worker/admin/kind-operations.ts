@@ -6,6 +6,7 @@ import type { SiteCache } from '../../store/isolate/site-cache.ts'
 import { type Content, jsonContent } from './content.ts'
 import { datasetContent } from './dataset-content.ts'
 import { documentOperations } from './documents.ts'
+import { draftOperations, listDrafts, uploadOperations } from './drafts.ts'
 import { fileContent } from './file-content.ts'
 import { defineOperation, type Operation } from './operation.ts'
 
@@ -20,6 +21,7 @@ const listKinds = defineOperation({
   method: 'get',
   path: '/kinds',
   summary: 'List the kinds of document',
+  role: 'viewer',
   responses: { 200: KindsSchema },
   handle() {
     const items = KINDS.map((kind) => ({ kind, singular: singular(kind), about: definitionOf(kind).about }))
@@ -30,8 +32,12 @@ const listKinds = defineOperation({
 /** The routes of every kind of document, and the list of the kinds. */
 export function kindOperations(site: SiteCache): Operation[] {
   const routes = KINDS.flatMap((kind) => {
-    const { content, schema } = definitionOf(kind)
-    return documentOperations(kind, CONTENTS[content](schema), site.reader)
+    const { content: type, schema, hasDrafts } = definitionOf(kind)
+    const content = CONTENTS[type](schema)
+    return [
+      ...documentOperations(kind, content, site.reader),
+      ...(hasDrafts ? draftOperations(kind, content, site.reader) : []),
+    ]
   })
-  return [...routes, listKinds]
+  return [...routes, ...uploadOperations, listDrafts, listKinds]
 }

@@ -34,7 +34,7 @@ export function describeApi(operations: readonly Operation[]): OpenApi {
   }
 }
 
-function describeOperation({ path, summary, query, body, responses }: Operation): OpenApiOperation {
+function describeOperation({ path, summary, role, query, body, responses }: Operation): OpenApiOperation {
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
     name,
     in: 'path',
@@ -49,6 +49,7 @@ function describeOperation({ path, summary, query, body, responses }: Operation)
   const successes = Object.entries(responses).map(([status, declared]) => [status, describeResponse(status, declared)])
   return {
     summary,
+    'x-role': role,
     parameters: [...inPath, ...inQuery],
     requestBody: body && { required: true, content: describeBody(body) },
     responses: { ...Object.fromEntries(successes), '4XX': PROBLEM, '5XX': PROBLEM },

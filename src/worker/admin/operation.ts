@@ -2,10 +2,20 @@ import type { Context } from 'hono'
 import * as v from 'valibot'
 import type { Paged } from '../../api/common.ts'
 import { validate } from '../../core/faults/validate.ts'
+import type { Role } from '../../core/team/roles.ts'
+import { hasRight } from '../../core/team/roles.ts'
 import { toJson } from '../../core/values/to-text.ts'
 import type { Env } from '../env.ts'
+import { Problem } from './problem.ts'
 
-export type AdminContext = Context<{ Bindings: Env }>
+/** Who a request to the admin API is from. */
+export interface Caller {
+  name: string
+  role: Role
+}
+
+export type AdminEnv = { Bindings: Env; Variables: { caller: Caller } }
+export type AdminContext = Context<AdminEnv>
 
 /** Stands for a body that is not JSON, but bytes of any media type. */
 export const RAW_BYTES = v.string()
@@ -37,6 +47,8 @@ interface Route {
   /** Below `/_api`, with `:name` params, which may have a `{pattern}`. */
   path: string
   summary: string
+  /** The least role that may call it. */
+  role: Role
   query?: v.ObjectSchema<v.ObjectEntries, undefined>
   body?: v.GenericSchema
 }
@@ -59,12 +71,24 @@ interface Definition<TResponses extends Responses> extends Route {
  *   method: 'get',
  *   path: '/time',
  *   summary: 'Get the time',
+ *   role: 'viewer',
  *   responses: { 200: v.object({ now: v.number() }) },
  *   handle: () => ({ status: 200, body: { now: Date.now() } }),
  * })
  */
 export function defineOperation<TResponses extends Responses>({ handle, ...route }: Definition<TResponses>): Operation {
-  return { ...route, respond: async (c) => toResponse(c, await handle(c)) }
+  return {
+    ...route,
+    async respond(c) {
+      requireRole(c, route.role)
+      return toResponse(c, await handle(c))
+    },
+  }
+}
+
+export function requireRole(c: AdminContext, needed: Role, action = 'This'): void {
+  const { role } = c.var.caller
+  if (!hasRight(role, needed)) throw new Problem(403, `${action} needs the role ${needed}, and yours is ${role}`)
 }
 
 function toResponse(

@@ -5,34 +5,36 @@ import { escapeText } from '../../core/html/escape.ts'
 import { KIB } from '../../core/limits/limits.ts'
 import type { OverlayPlan } from '../../render/overlay/overlay-plan.ts'
 import { regionsIn, type ShownRegion } from '../../render/overlay/region-markup.ts'
+import type { Env } from '../env.ts'
 import { cutPage, joinPage } from '../origin/cut-page.ts'
 import { gapFiller } from '../origin/gap-filler.ts'
 import { fetchOrigin, hasOrigin } from '../origin/origin.ts'
 import { isReadablePage } from '../origin/origin-page.ts'
 import { listElements } from './list-elements.ts'
-import type { AdminContext } from './operation.ts'
 import { Problem } from './problem.ts'
 
 const ORIGIN_TIMEOUT = 30 * SECOND
 
 /**
- * The origin's page at a path, as anyone would get it, with the regions of a preview in it. With `?elements` its
+ * The origin's page at a path, as anyone would get it, with the regions of a preview in it. With `withElements` its
  * elements are numbered and listed, so that a selector can be made for any of them.
+ * @param site The site's public address.
  */
 export async function previewOnOrigin(
   markup: string,
   { styles, sources }: OverlayPlan,
+  site: string,
   path: string,
-  c: AdminContext,
+  env: Env,
+  withElements = false,
 ): Promise<{ html: string; origin: NonNullable<Explained['origin']> & { elements?: OriginElement[] } }> {
-  if (!hasOrigin(c.env))
+  if (!hasOrigin(env))
     throw new Problem(
       409,
       'An overlay needs a site to change. Set EDGEBLOCKS_ORIGIN, or run "edgeblocks dev --origin URL"',
     )
-  const page = await fetchPage(path, c)
-  const { body, elements } =
-    c.req.query('elements') === undefined ? { body: page.body, elements: undefined } : listElements(page.body)
+  const page = await fetchPage(site, path, env)
+  const { body, elements } = withElements ? listElements(page.body) : { body: page.body, elements: undefined }
   const regions = regionsIn(markup).map(traceable)
   const cut = await cutPage(body, regions).catch(() => {
     throw new Problem(409, `The origin’s page at ${path} broke off`)
@@ -44,15 +46,16 @@ export async function previewOnOrigin(
 }
 
 async function fetchPage(
+  site: string,
   path: string,
-  c: AdminContext,
+  env: Env,
 ): Promise<{ body: ReadableStream<Uint8Array>; headers: Headers }> {
   // A new request, so that the token stays here.
-  const request = new Request(new URL(c.req.url).origin + path, {
+  const request = new Request(site + path, {
     headers: { accept: 'text/html' },
     signal: AbortSignal.timeout(ORIGIN_TIMEOUT),
   })
-  const response = await fetchOrigin(request, c.env)
+  const response = await fetchOrigin(request, env)
   const { status, headers, body } = response
   if (body && isReadablePage(response)) return { body, headers }
   await body?.cancel()

@@ -1,27 +1,23 @@
 import * as v from 'valibot'
 import { type Explained, ExplainedSchema, RenderedPageSchema } from '../../api/preview.ts'
-import { isRecord, type Properties, textAt } from '../../core/values/values.ts'
-import { SiteTexts } from '../../generation/site-texts.ts'
-import { checkForVisitor } from '../../render/check/check-for-visitor.ts'
-import { partialsFrom } from '../../render/check/check-page.ts'
-import type { Visitor } from '../../render/context/visitor.ts'
-import { BadRequestError, queryValues, standInVisitor } from '../../render/context/visitor.ts'
+import { hasRight } from '../../core/team/roles.ts'
+import { isRecord, type Properties } from '../../core/values/values.ts'
+import { BadRequestError } from '../../render/context/visitor.ts'
 import { explain } from '../../render/explain.ts'
-import { parsePage } from '../../render/page/parse-page.ts'
-import { examplePath, Router, splitPath } from '../../render/page/route.ts'
-import { NO_ROW, type PageRender, startRender } from '../../render/page-render.ts'
+import { examplePath } from '../../render/page/route.ts'
+import type { PageRender } from '../../render/page-render.ts'
 import { describePlan } from '../../render/plan/summary.ts'
 import type { Settings } from '../../render/site/settings.ts'
 import { parseSettings } from '../../render/site/settings.ts'
-import { siteStore } from '../../store/env.ts'
 import type { SiteCache } from '../../store/isolate/site-cache.ts'
-import { SETTINGS } from '../../store/record/record-view.ts'
-import type { Env } from '../env.ts'
+import { publicOrigin } from '../admin-host.ts'
 import type { WorkerOptions } from '../options.ts'
 import { chooseFormat } from '../pages/format.ts'
 import { CONTENT_TYPES } from '../pages/responses.ts'
+import { liveSettings } from '../previews/live-settings.ts'
+import { preparePreview, withUploads } from '../previews/preview.ts'
 import { readValid } from './body.ts'
-import { defineOperation, type Operation } from './operation.ts'
+import { defineOperation, type Operation, requireRole } from './operation.ts'
 import { previewOnOrigin } from './preview-on-origin.ts'
 import { Problem, toIssues } from './problem.ts'
 
@@ -44,55 +40,37 @@ export function previewOperation(site: SiteCache, options: WorkerOptions): Opera
     method: 'post',
     path: '/render',
     summary: 'Render a page without storing it',
+    role: 'viewer',
+    query: v.object({ elements: v.optional(v.string()) }),
     body: PreviewSchema,
     responses: { 200: { json: v.union([RenderedPageSchema, ExplainedSchema]), otherTypes: ['text/html'] } },
     async handle(c) {
-      const {
-        page,
-        settings: draftSettings,
-        vars,
-        variants,
-        path,
-        explain: traced,
-        generate,
-      } = await readValid(c.req.raw, PreviewSchema)
-      const visitor = visitorAt(path, page, vars)
-      const access = {
-        env: c.env,
-        request: c.req.raw,
-        time: Date.now(),
-        waitUntil: (work: Promise<unknown>) => c.executionCtx.waitUntil(work),
-      }
-      const extra = { env: c.env, variants, texts: generate ? new SiteTexts(site.texts, access) : undefined }
-      const { settings, faults: settingsFaults } = parseSettings(
-        draftSettings ?? JSON.parse((await siteStore(c.env).get(SETTINGS))?.body ?? 'null'),
-      )
-      if (draftSettings !== undefined && settingsFaults.length > 0) {
-        const placed = settingsFaults.map((fault) => ({ ...fault, path: ['settings', ...fault.path] }))
-        throw new Problem(422, 'The settings have faults', placed)
-      }
-      const stored = await fetchPartials(page, settings, c.env)
-      const partials = partialsFrom((name) => stored.get(name))
-      const data = site.data.host(access)
-      const { plan, faults, warnings } = await checkForVisitor(page, visitor, data, {
-        ...options,
-        partials,
-        settings,
-        extra,
-        traced,
-      })
+      const { settings: draftSettings, explain: traced, ...asked } = await readValid(c.req.raw, PreviewSchema)
+      const { page, path } = asked
+      if (asked.generate) requireRole(c, 'editor', 'Calling a model')
+      const live = await liveSettings(c.env)
+      const settings = draftSettings === undefined ? live : soundSettings(draftSettings)
+      const waitUntil = (work: Promise<unknown>): void => c.executionCtx.waitUntil(work)
+      const access = { env: c.env, request: c.req.raw, time: Date.now(), waitUntil }
+      const mayFetch = hasRight(c.var.caller.role, 'publisher')
+      const preview = await preparePreview({ ...asked, settings, traced, mayFetch }, access, site, options)
+      const { plan, faults, warnings, visitor } = preview
       if (!plan || faults.length > 0) throw new Problem(422, 'The page has faults', faults)
-      const start = async (): Promise<PageRender> => {
-        const render = await startRender(plan, visitor, { data, extra })
-        if (render) return render
-        throw new Problem(404, NO_ROW)
-      }
-      const onOrigin = async (markup: string): Promise<Pick<Explained, 'html' | 'origin'>> => {
+      const start = (): Promise<PageRender> => preview.start(plan)
+      const onOrigin = async (rendered: string): Promise<Pick<Explained, 'html' | 'origin'>> => {
+        const markup = await withUploads(rendered, [page, draftSettings], c.env)
         if (!plan.overlay) return { html: markup }
         const at = path ?? examplePath(plan.page.route)
         if (!at)
           throw new Problem(409, `Give a "path" that matches ${plan.page.route}, to see the overlay on that page`)
-        return previewOnOrigin(markup, plan.overlay, at, c)
+        return previewOnOrigin(
+          markup,
+          plan.overlay,
+          publicOrigin(c.req.raw, c.env, live),
+          at,
+          c.env,
+          c.req.query('elements') !== undefined,
+        )
       }
       if (traced) {
         // Even a visitor who would be turned away has an explanation, which tells an editor what to supply.
@@ -120,24 +98,12 @@ export function previewOperation(site: SiteCache, options: WorkerOptions): Opera
   })
 }
 
-/** A stand-in who asks for a path, and so has its params and its query. */
-function visitorAt(path: string | undefined, page: unknown, vars: Properties | undefined): Visitor {
-  if (!path) return standInVisitor(vars)
-  const { pathname, searchParams } = new URL(`https://preview.invalid${path}`)
-  const [match] = new Router([textAt(page, 'route') ?? '/']).match(splitPath(pathname))
-  return standInVisitor(vars, pathname, { param: match?.params, query: queryValues(searchParams) })
-}
-
-/** The stored partials that a page includes, fetched a level at a time. */
-async function fetchPartials(page: unknown, settings: Settings, env: Env): Promise<Map<string, unknown>> {
-  const stored = new Map<string, unknown>()
-  const partials = partialsFrom((name) => stored.get(name))
-  for (;;) {
-    const wanted = parsePage(page, { partials, settings }).page.partials.filter((name) => !stored.has(name))
-    if (wanted.length === 0) return stored
-    for (const name of wanted) {
-      const found = await siteStore(env).get({ kind: 'partials', name })
-      stored.set(name, found && JSON.parse(found.body))
-    }
-  }
+function soundSettings(document: unknown): Settings {
+  const { settings, faults } = parseSettings(document)
+  if (faults.length === 0) return settings
+  throw new Problem(
+    422,
+    'The settings have faults',
+    faults.map((fault) => ({ ...fault, path: ['settings', ...fault.path] })),
+  )
 }

@@ -9,6 +9,7 @@ import type { Env } from '../env.ts'
 const TITLES = {
   400: 'Bad Request',
   401: 'Unauthorized',
+  403: 'Forbidden',
   404: 'Not Found',
   405: 'Method Not Allowed',
   409: 'Conflict',
@@ -16,6 +17,7 @@ const TITLES = {
   413: 'Content Too Large',
   415: 'Unsupported Media Type',
   422: 'Unprocessable Content',
+  429: 'Too Many Requests',
   503: 'Service Unavailable',
 }
 
@@ -36,6 +38,7 @@ export class Problem extends Error {
     const { status, message: detail, code, issues } = this
     const headers = new Headers({ 'content-type': 'application/problem+json', 'cache-control': 'no-store' })
     if (status === 401) headers.set('www-authenticate', 'Bearer')
+    if (status === 429) headers.set('retry-after', '60')
     const body: ProblemDocument = {
       type: 'about:blank',
       title: TITLES[status],

@@ -8,19 +8,19 @@ import { RunLimitsSchema, RunRequestSchema, requestFaults } from '../../runs/req
 import { launch } from '../../runs/workflow/launch.ts'
 import { runStore, siteStore } from '../../store/env.ts'
 import type { Env } from '../env.ts'
-import { readValid } from './body.ts'
+import { readOptional, readValid } from './body.ts'
 import { type AdminContext, defineOperation, type Operation, PagingSchema, pageOf, readQuery } from './operation.ts'
 import { accepted, Problem } from './problem.ts'
 import { listTexts } from './texts.ts'
 
 const ListQuery = v.object({ ...PagingSchema.entries, schedule: v.optional(v.string()) })
-const ResumeSchema = v.nullish(RunLimitsSchema, {})
 
 export const runOperations: Operation[] = [
   defineOperation({
     method: 'post',
     path: '/runs',
     summary: 'Start a run',
+    role: 'publisher',
     body: RunRequestSchema,
     responses: { 202: StartedRunSchema },
     async handle(c) {
@@ -36,6 +36,7 @@ export const runOperations: Operation[] = [
     method: 'get',
     path: '/runs',
     summary: 'List the runs, newest first',
+    role: 'viewer',
     query: ListQuery,
     responses: { 200: pagedSchema(ListedRunSchema) },
     async handle(c) {
@@ -49,6 +50,7 @@ export const runOperations: Operation[] = [
     method: 'get',
     path: '/runs/:id',
     summary: 'Get a run, with its progress, metrics, token use and warnings',
+    role: 'viewer',
     responses: { 200: RunSchema },
     handle: async (c) => ({ status: 200, body: await describeRun(await findRun(c), c.env) }),
   }),
@@ -56,6 +58,7 @@ export const runOperations: Operation[] = [
     method: 'get',
     path: '/runs/:id/failures',
     summary: 'List the rows that a run set aside, with their errors',
+    role: 'viewer',
     query: PagingSchema,
     responses: { 200: pagedSchema(FailedRowSchema) },
     async handle(c) {
@@ -70,6 +73,7 @@ export const runOperations: Operation[] = [
     method: 'post',
     path: '/runs/:id/cancel',
     summary: 'Cancel a run. Its answers are kept, so it can be resumed',
+    role: 'publisher',
     responses: { 200: RunSchema },
     async handle(c) {
       const { id, status } = await findRun(c)
@@ -83,12 +87,12 @@ export const runOperations: Operation[] = [
     method: 'post',
     path: '/runs/:id/resume',
     summary: 'Resume a run that failed or was cancelled, with new limits if need be',
+    role: 'publisher',
     body: RunLimitsSchema,
     responses: { 202: RunSchema },
     async handle(c) {
       const { id, status } = await findRun(c)
-      const hasBody = c.req.raw.body !== null && c.req.header('content-length') !== '0'
-      const run = await siteStore(c.env).resumeRun(id, hasBody ? await readValid(c.req.raw, ResumeSchema) : {})
+      const run = await siteStore(c.env).resumeRun(id, await readOptional(c.req.raw, RunLimitsSchema))
       if (!run) throw new Problem(409, `Only a failed or cancelled run can be resumed, and this one is ${status}`)
       await launch(c.env, run)
       return { status: 202, body: await describeRun(run, c.env) }

@@ -1,20 +1,18 @@
 import { type Translations, TranslationsSchema } from '../../api/texts.ts'
-import { parseSettings } from '../../render/site/settings.ts'
 import { canStandFor } from '../../render/site/translations.ts'
 import { readLiveDataset, readSiteTexts } from '../../runs/inputs/read-record.ts'
 import { textKey, translationsIn } from '../../site/texts/site-texts.ts'
-import { siteStore } from '../../store/env.ts'
-import { SETTINGS } from '../../store/record/record-view.ts'
+import { liveSettings } from '../previews/live-settings.ts'
 import { defineOperation, type Operation } from './operation.ts'
 
 export const listTexts: Operation = defineOperation({
   method: 'get',
   path: '/texts',
   summary: 'List the texts of the live pages, each with its translation into each language',
+  role: 'viewer',
   responses: { 200: TranslationsSchema },
   async handle({ env }) {
-    const stored = await siteStore(env).get(SETTINGS)
-    const { translations: dataset = null, languages = [] } = parseSettings(stored && JSON.parse(stored.body)).settings
+    const { translations: dataset = null, languages = [] } = await liveSettings(env)
     const texts = await readSiteTexts(() => env)
     const live = dataset ? await readLiveDataset(() => env, dataset) : undefined
     const translations = await translationsIn(live?.rows() ?? [])

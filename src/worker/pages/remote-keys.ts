@@ -33,7 +33,8 @@ export function remoteKeys(url: URL): JWTVerifyGetKey {
       // Fetches that fail together count as one failure.
       if (Date.now() < nextFetchAt) return
       nextFetchAt = Date.now() + Math.min(FIRST_RETRY * 2 ** failures++, LONGEST_RETRY)
-      log.warn('The keys at EDGEBLOCKS_JWKS_URL could not be fetched', {
+      log.warn('The keys that verify tokens could not be fetched', {
+        host: url.host,
         code: String(own(error, 'code') ?? 'network'),
       })
     }

@@ -87,6 +87,10 @@ export default async function origin(report) {
 
   report.figures('In front of a page of 100 KB, requests a second', mapValues(rates, median))
   report.atLeast('origin: rate of a streamed overlay over GrowthBook’s', ratio(rates.streamed, rates.GrowthBook), 3)
-  report.atLeast('origin: a path with no overlay, as a share of a bare proxy', ratio(rates['no overlay'], rates['bare proxy']), 0.85)
+  report.atLeast(
+    'origin: a path with no overlay, as a share of a bare proxy',
+    ratio(rates['no overlay'], rates['bare proxy']),
+    0.85,
+  )
   report.atLeast('origin: a kept page, as a share of a bare proxy', ratio(rates.kept, rates['bare proxy']), 0.8)
 }

@@ -1,0 +1,174 @@
+import { type Publisher } from '../record/publisher.ts'
+import { type Draft } from './drafts.ts'
+import { type Reference } from '../record/documents.ts'
+import * as v from 'valibot'
+import { describeFault } from '../../core/faults/errors.ts'
+import { createLogger } from '../../core/logging/log.ts'
+import { FileManifestSchema } from '../../site/files/manifest.ts'
+import { KINDS, singular } from '../../site/kinds.ts'
+import type { Refusal } from '../outcome.ts'
+import { isRefusal, refuse } from '../outcome.ts'
+import type { Collections } from '../record/collections.ts'
+import type { Documents } from '../record/documents.ts'
+import type { Precondition } from '../record/precondition.ts'
+import { checkPrecondition } from '../record/precondition.ts'
+import type { Written } from '../record/publisher.ts'
+import { changedSince, type Drafts } from './drafts.ts'
+
+/** A draft as it was when a publisher chose it. Later saves do not change it, so no editor decides what goes live. */
+type Chosen = Pick<Draft, 'kind' | 'name' | 'version' | 'base' | 'body'> & {
+  /** The publisher. */
+  author: string
+  /** The uploads that it names, as JSON. */
+  uploads: string
+}
+
+export type ScheduledInfo = Reference & {
+  at: number
+  version: number
+  author: string
+  /** Why it could not be published at its time. It is then kept, and not tried again. */
+  error: string | null
+}
+
+type Scheduled = Chosen & ScheduledInfo & { id: string }
+
+export interface PublishOptions extends Precondition {
+  origin: string
+  author: string
+}
+
+const PER_TICK = 20
+const INFO = 'kind, name, at, version, author, error'
+
+const log = createLogger('store')
+
+/** Publishes drafts, now or at a time: once, and never over an edit made since the draft's base. */
+export class DraftPublishing {
+  readonly #sql: SqlStorage
+  readonly #documents: Documents
+  readonly #drafts: Drafts
+  readonly #publisher: Publisher
+  readonly #collections: Collections
+
+  constructor(sql: SqlStorage, documents: Documents, drafts: Drafts, publisher: Publisher, collections: Collections) {
+    this.#sql = sql
+    this.#documents = documents
+    this.#drafts = drafts
+    this.#publisher = publisher
+    this.#collections = collections
+  }
+
+  async now(reference: Reference, options: PublishOptions): Promise<Written | Refusal> {
+    const chosen = await this.#choose(reference, options)
+    return isRefusal(chosen) ? chosen : this.#publish(chosen, options.origin, () => true)
+  }
+
+  /** Takes the place of an earlier time for the same document. */
+  async schedule(reference: Reference, at: number, options: PublishOptions): Promise<ScheduledInfo | Refusal> {
+    const chosen = await this.#choose(reference, options)
+    if (isRefusal(chosen)) return chosen
+    const { kind, name, version, base, author, uploads, body } = chosen
+    const query = `INSERT OR REPLACE INTO scheduled_drafts VALUES (?, ?, ?, ?, ?, ?, ?, NULL, ?, ?) RETURNING ${INFO}`
+    return this.#sql
+      .exec<ScheduledInfo>(query, kind, name, crypto.randomUUID(), at, version, base, author, uploads, body)
+      .one()
+  }
+
+  /** Returns whether it was scheduled. */
+  cancel({ kind, name }: Reference): boolean {
+    return (
+      this.#sql.exec('DELETE FROM scheduled_drafts WHERE kind = ? AND name = ? RETURNING 1', kind, name).toArray()
+        .length > 0
+    )
+  }
+
+  list(): ScheduledInfo[] {
+    return this.#sql.exec<ScheduledInfo>(`SELECT ${INFO} FROM scheduled_drafts`).toArray()
+  }
+
+  /** The tick's work. Returns the KV keys that it changed. */
+  async publishDue(time: number): Promise<string[]> {
+    const due = this.#sql.exec<Scheduled>(
+      'SELECT * FROM scheduled_drafts WHERE error IS NULL AND at <= ? ORDER BY at LIMIT ?',
+      time,
+      PER_TICK,
+    )
+    const keys: string[] = []
+    // Of those for one time, a page comes after the partials and the settings that it may need.
+    for (const one of due.toArray().sort((a, b) => a.at - b.at || KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind))) {
+      // Another tick may have published it meanwhile, or someone may have cancelled it.
+      const isWanted = (): boolean =>
+        this.#sql.exec('SELECT 1 FROM scheduled_drafts WHERE id = ?', one.id).toArray().length > 0
+      const outcome = (await this.#obstacle(one)) ?? (await this.#publish(one, 'schedule', isWanted))
+      if (!isRefusal(outcome)) keys.push(...outcome.keys)
+      else if (isWanted()) {
+        const error = [outcome.detail, ...outcome.issues.slice(0, 10).map(describeFault)].join('. ')
+        this.#sql.exec('UPDATE scheduled_drafts SET error = ? WHERE id = ?', error, one.id)
+        log.error('A draft could not be published at its time, and is kept', { kind: one.kind, name: one.name, error })
+      }
+    }
+    return keys
+  }
+
+  async #choose(reference: Reference, options: PublishOptions): Promise<Chosen | Refusal> {
+    const draft = this.#drafts.get(reference)
+    if (!draft) return noDraft(reference)
+    if (checkPrecondition(options, draft.version)) return changedSince(draft)
+    const chosen = { ...draft, author: options.author, uploads: JSON.stringify(this.#drafts.uploadsIn(draft.body)) }
+    return (await this.#obstacle(chosen)) ?? chosen
+  }
+
+  /** Found ahead of the write, so that no upload goes live for a document that cannot. */
+  async #obstacle(chosen: Chosen): Promise<Refusal | undefined> {
+    const live = this.#documents.get(chosen)
+    if ((live?.revision ?? 0) !== chosen.base) {
+      const since = live ? `${live.author ?? 'Someone'} has published revision ${live.revision}` : 'It has been deleted'
+      return refuse(409, `${since} since this draft was begun. Bring that change into the draft first`)
+    }
+    const outcome =
+      (await this.#collections.checkDependents(chosen, chosen.body)) ??
+      (await this.#collections.check(chosen, chosen.body))
+    return typeof outcome === 'object' && isRefusal(outcome) ? outcome : undefined
+  }
+
+  async #publish(chosen: Chosen, origin: string, allow: () => boolean): Promise<Written | Refusal> {
+    const { kind, name, base, body, author } = chosen
+    const keys: string[] = []
+    const uploads: Draft[] = JSON.parse(chosen.uploads)
+    for (const upload of uploads) {
+      const { digest } = v.parse(FileManifestSchema, JSON.parse(upload.body))
+      const alongside = (revision: number): void => this.#drafts.notePublished(upload, revision)
+      const live = this.#documents.get(upload)
+      if (live?.digest === digest) {
+        alongside(live.revision)
+        continue
+      }
+      const written = await this.#publisher.put({ kind: 'files', name: upload.name }, upload.body, {
+        origin,
+        author,
+        digest,
+        allow,
+        alongside,
+        ...on(upload.base),
+      })
+      if (isRefusal(written))
+        return refuse(409, `The upload "${upload.name}" cannot be published: ${written.detail}`, written.issues)
+      keys.push(...written.keys)
+    }
+    const alongside = (revision: number): void => {
+      this.#drafts.notePublished(chosen, revision)
+      this.cancel(chosen)
+    }
+    const written = await this.#publisher.put({ kind, name }, body, { origin, author, allow, alongside, ...on(base) })
+    return isRefusal(written) ? written : { ...written, keys: [...keys, ...written.keys] }
+  }
+}
+
+function on(base: number): Precondition {
+  return base === 0 ? { ifNoneMatch: '*' } : { ifMatch: String(base) }
+}
+
+export function noDraft({ kind, name }: Reference): Refusal {
+  return refuse(404, `The ${singular(kind)} "${name}" has no draft`)
+}

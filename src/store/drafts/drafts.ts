@@ -1,0 +1,85 @@
+import { type Reference } from '../record/documents.ts'
+import { mentionOf } from '../../site/files/mention.ts'
+import type { Refusal } from '../outcome.ts'
+import { refuse } from '../outcome.ts'
+import type { Documents } from '../record/documents.ts'
+import type { Precondition } from '../record/precondition.ts'
+import { checkPrecondition } from '../record/precondition.ts'
+
+export type DraftInfo = Reference & {
+  /** Grows with every save, and is never used again. */
+  version: number
+  /** Stays from its first save until it is published or discarded. A preview link names it. */
+  id: string
+  /** The live revision that it builds on; 0 if there was none. */
+  base: number
+  author: string
+  saved_at: string
+}
+
+export type Draft = DraftInfo & { body: string }
+
+export interface SaveOptions extends Precondition {
+  author: string
+  /** Without it, a draft keeps its base, and a new one takes the live revision. */
+  base?: number
+}
+
+const MOST_DRAFTS = 1000
+const INFO = 'kind, name, version, id, base, author, saved_at'
+
+/** The one draft that a document can have. A file's draft is an upload that waits for a document to name it. */
+export class Drafts {
+  readonly #sql: SqlStorage
+  readonly #documents: Documents
+
+  constructor(sql: SqlStorage, documents: Documents) {
+    this.#sql = sql
+    this.#documents = documents
+  }
+
+  get({ kind, name }: Reference): Draft | undefined {
+    return this.#sql.exec<Draft>('SELECT * FROM drafts WHERE kind = ? AND name = ?', kind, name).toArray()[0]
+  }
+
+  list(): DraftInfo[] {
+    return this.#sql.exec<DraftInfo>(`SELECT ${INFO} FROM drafts ORDER BY kind, name`).toArray()
+  }
+
+  /** The uploads whose paths a text has. */
+  uploadsIn(text: string): Draft[] {
+    const uploads = this.#sql.exec<Draft>("SELECT * FROM drafts WHERE kind = 'files'").toArray()
+    return uploads.filter(({ name }) => text.search(mentionOf(name)) >= 0)
+  }
+
+  save(reference: Reference, body: string, options: SaveOptions): (DraftInfo & { created: boolean }) | Refusal {
+    const old = this.get(reference)
+    if (checkPrecondition(options, old?.version)) return changedSince(old)
+    if (!old && this.#sql.exec<{ count: number }>('SELECT count(*) AS count FROM drafts').one().count >= MOST_DRAFTS)
+      return refuse(413, `There are ${MOST_DRAFTS} drafts and uploads already. Publish or discard some`)
+    const base = options.base ?? old?.base ?? this.#documents.get(reference)?.revision ?? 0
+    const query = `INSERT OR REPLACE INTO drafts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) RETURNING ${INFO}`
+    const values = [old?.id ?? crypto.randomUUID(), base, options.author, new Date().toISOString(), body]
+    return { ...this.#sql.exec<DraftInfo>(query, reference.kind, reference.name, ...values).one(), created: !old }
+  }
+
+  remove({ kind, name }: Reference): void {
+    this.#sql.exec('DELETE FROM drafts WHERE kind = ? AND name = ?', kind, name)
+  }
+
+  /** Call it when a version has become a revision. A later save stays, and builds on that revision unless it has moved on. */
+  notePublished(
+    { kind, name, version, base }: Pick<DraftInfo, 'kind' | 'name' | 'version' | 'base'>,
+    revision: number,
+  ): void {
+    this.#sql.exec('DELETE FROM drafts WHERE version = ?', version)
+    this.#sql.exec('UPDATE drafts SET base = ? WHERE kind = ? AND name = ? AND base = ?', revision, kind, name, base)
+  }
+}
+
+export function changedSince(draft: DraftInfo | undefined): Refusal {
+  return refuse(
+    412,
+    draft ? `The draft is now at version ${draft.version}, saved by ${draft.author}` : 'There is no draft',
+  )
+}

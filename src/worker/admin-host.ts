@@ -1,0 +1,64 @@
+import type { ProblemDocument } from '../api/problem.ts'
+import { NO_STORE } from '../render/plan/caching.ts'
+import type { Settings } from '../render/site/settings.ts'
+import type { SiteCache } from '../store/isolate/site-cache.ts'
+import type { Env } from './env.ts'
+import { plainResponse } from './pages/responses.ts'
+import { serveSite } from './pages/serve-site.ts'
+import { Visit } from './pages/visit.ts'
+
+// What a preview loads. None of these can run script.
+const FOR_PREVIEW = ['style', 'image', 'font', 'video', 'audio', 'track']
+
+/** Whether the request came to the host of the studio; `undefined` if it has none of its own. */
+export function isOnAdminHost({ url }: Request, { EDGEBLOCKS_ADMIN_HOST: setting }: Env): boolean | undefined {
+  if (!setting) return undefined
+  const start = url.indexOf('//') + 2
+  const host = url.slice(start, url.indexOf('/', start))
+  const wanted = setting
+    .trim()
+    .toLowerCase()
+    .replace(/^https?:\/\/|\/$/g, '')
+  return host === wanted || host.replace(/:\d+$/, '') === wanted
+}
+
+/** Where visitors reach the site. */
+export function publicOrigin(request: Request, env: Env, { url }: Settings): string {
+  return (env.EDGEBLOCKS_ADMIN_HOST && url) || new URL(request.url).origin
+}
+
+export function wrongHost(): Response {
+  const detail = 'The studio and the admin API are on a host of their own, which EDGEBLOCKS_ADMIN_HOST names'
+  const problem: ProblemDocument = {
+    type: 'about:blank',
+    title: 'Not Found',
+    status: 404,
+    detail,
+    code: 'wrong_host',
+    issues: [],
+  }
+  return Response.json(problem, {
+    status: 404,
+    headers: { 'content-type': 'application/problem+json', 'cache-control': NO_STORE },
+  })
+}
+
+/**
+ * Answers on the studio's host, where no page is served. A preview's images, styles and fonts are fetched as an anonymous
+ * visitor's would be, so that neither the origin nor a page sees a credential of this host.
+ */
+export async function serveOnAdminHost(visit: Visit, site: SiteCache): Promise<Response> {
+  const { request, env, path, search } = visit
+  if (path === '/') return new Response(null, { status: 302, headers: { location: '/_studio' } })
+  if (!visit.isRead || !FOR_PREVIEW.includes(visit.header('sec-fetch-dest') ?? ''))
+    return plainResponse(404, 'Not found')
+  const { settings } = await site.index(visit)
+  const headers = [...request.headers].filter(([name]) => /^(accept|range$|sec-fetch-dest$)/.test(name))
+  const anonymous = new Request(`${publicOrigin(request, env, settings)}${path}${search && `?${search}`}`, { headers })
+  const answer = await serveSite(new Visit(anonymous, env, visit, visit.options), site)
+  const response = new Response(answer.body, answer)
+  for (const name of ['set-cookie', 'clear-site-data']) response.headers.delete(name)
+  // The browser may show its cached copy as a document later.
+  response.headers.set('content-security-policy', 'sandbox')
+  return response
+}

@@ -1,0 +1,133 @@
+import { SiteTexts } from '../../generation/site-texts.ts'
+import { DAY } from '../../core/async/time.ts'
+import { LIMITS } from '../../core/limits/limits.ts'
+import type { Properties } from '../../core/values/values.ts'
+import { own, textAt } from '../../core/values/values.ts'
+import { failedView } from '../../data/query/dataset-view.ts'
+import type { DataHost } from '../../data/sources/data-source.ts'
+import { checkForVisitor } from '../../render/check/check-for-visitor.ts'
+import type { Checked } from '../../render/check/check-page.ts'
+import { partialsFrom } from '../../render/check/check-page.ts'
+import type { Visitor } from '../../render/context/visitor.ts'
+import { queryValues, standInVisitor } from '../../render/context/visitor.ts'
+import { parsePage } from '../../render/page/parse-page.ts'
+import { Router, splitPath } from '../../render/page/route.ts'
+import { NO_ROW, type PageRender, startRender } from '../../render/page-render.ts'
+import type { Plan } from '../../render/plan/plan.ts'
+import type { Settings } from '../../render/site/settings.ts'
+import { mentionOf } from '../../site/files/mention.ts'
+import { siteStore } from '../../store/env.ts'
+import type { Access } from '../../store/isolate/key-cache.ts'
+import type { SiteCache } from '../../store/isolate/site-cache.ts'
+import { Problem } from '../admin/problem.ts'
+import type { Env } from '../env.ts'
+import type { WorkerOptions } from '../options.ts'
+
+/** A page to render without storing it, and for whom. */
+export interface PreviewRequest {
+  page: unknown
+  settings: Settings
+  /** Stand-ins for variables. */
+  vars?: Properties
+  /** The variant to show, by experiment key. */
+  variants?: Record<string, string>
+  /** The path that is asked for, with its query. */
+  path?: string
+  traced?: boolean
+  /** Whether to call the models. */
+  generate?: boolean
+  /** Whether its author may choose what the Worker fetches. Otherwise, only an address that a live page has is fetched. */
+  mayFetch: boolean
+  /** Partials to use in place of the live ones. */
+  partials?: [name: string, document: unknown][]
+}
+
+export interface Preview extends Checked {
+  visitor: Visitor
+  /** @throws Problem or BadRequestError if this visitor would get no page. */
+  start(plan: Plan): Promise<PageRender>
+}
+
+const NOT_FETCHED =
+  'Only a publisher’s preview fetches an address that no live page has, or that has placeholders. It shows no rows here'
+
+/** Checks and compiles a page for a stand-in visitor. It counts nothing, and sets no cookie. */
+export async function preparePreview(
+  asked: PreviewRequest,
+  access: Access & { env: Env; request: Request },
+  site: SiteCache,
+  options: WorkerOptions,
+): Promise<Preview> {
+  const { page, settings, variants, traced } = asked
+  const { env } = access
+  const visitor = visitorAt(asked)
+  const extra = { env, variants, texts: asked.generate ? new SiteTexts(site.texts, access) : undefined }
+  const stored = await fetchPartials(asked, env)
+  const partials = partialsFrom((name) => stored.get(name))
+  const host = site.data.host(access)
+  const addresses = asked.mayFetch ? [] : await addressesOf(page, env)
+  const url: DataHost['url'] = (request) =>
+    addresses.some((one) => one.isAllowed && one.url === request.url)
+      ? (host.url?.(request) ?? failedView(NOT_FETCHED))
+      : failedView(NOT_FETCHED)
+  const data = asked.mayFetch ? host : { ...host, url }
+  const checked = await checkForVisitor(page, visitor, data, { ...options, partials, settings, extra, traced })
+  const unfetched = addresses.flatMap(({ name, isAllowed }) =>
+    isAllowed ? [] : { path: ['data', name, 'url'], message: NOT_FETCHED },
+  )
+  return {
+    ...checked,
+    warnings: [...checked.warnings, ...unfetched],
+    visitor,
+    async start(plan) {
+      const render = await startRender(plan, visitor, { data, extra })
+      if (render) return render
+      throw new Problem(404, NO_ROW)
+    },
+  }
+}
+
+/** Markup in which each upload that is not live yet has a link of its own for its path. */
+export async function withUploads(markup: string, document: unknown, env: Env): Promise<string> {
+  // The same all day, so that the browser can keep an image from one preview to the next.
+  const expires = (Math.floor(Date.now() / DAY) + 2) * DAY
+  const uploads = await siteStore(env).linkUploads(JSON.stringify(document), expires)
+  return uploads.reduce((linked, { name, path }) => linked.replace(mentionOf(name), path), markup)
+}
+
+async function addressesOf(page: unknown, env: Env): Promise<{ name: string; url: string; isAllowed: boolean }[]> {
+  const found = Object.entries(own(page, 'data') ?? {})
+    .slice(0, LIMITS.bindings.max)
+    .flatMap(([name, binding]) => {
+      const url = textAt(binding, 'url')
+      return url ? { name, url } : []
+    })
+  return Promise.all(
+    found.map(async (one) => ({ ...one, isAllowed: await siteStore(env).isFetchedByLivePage(one.url) })),
+  )
+}
+
+/** A stand-in who asks for a path, and so has its params and its query. */
+function visitorAt({ path, page, vars }: PreviewRequest): Visitor {
+  if (!path) return standInVisitor(vars)
+  const { pathname, searchParams } = new URL(`https://preview.invalid${path}`)
+  const [match] = new Router([textAt(page, 'route') ?? '/']).match(splitPath(pathname))
+  return standInVisitor(vars, pathname, { param: match?.params, query: queryValues(searchParams) })
+}
+
+/** The stored partials that a page includes, fetched a level at a time. */
+async function fetchPartials(
+  { page, settings, partials: given }: PreviewRequest,
+  env: Env,
+): Promise<Map<string, unknown>> {
+  const stored = new Map(given)
+  const partials = partialsFrom((name) => stored.get(name))
+  for (;;) {
+    const wanted = parsePage(page, { partials, settings }).page.partials.filter((name) => !stored.has(name))
+    if (wanted.length === 0) return stored
+    for (const name of wanted) {
+      const found = await siteStore(env).get({ kind: 'partials', name })
+      stored.set(name, found && JSON.parse(found.body))
+    }
+  }
+}
