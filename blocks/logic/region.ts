@@ -2,10 +2,10 @@ import * as v from 'valibot'
 import { defineBlock } from '../../src/core/blocks/define-block.ts'
 import { field } from '../../src/core/blocks/field.ts'
 import { isSafeUrl } from '../../src/core/html/escape.ts'
+import { isSupportedSelector } from '../../src/core/html/selector.ts'
 import type { Properties } from '../../src/core/values/values.ts'
 import { mapValues } from '../../src/core/values/values.ts'
 import { PLACES, regionMarkup } from '../../src/render/overlay/region-markup.ts'
-import { isSupportedSelector } from '../../src/render/overlay/selector.ts'
 
 // A list of what is allowed, since frameworks run the values of attributes that HTML knows nothing of.
 const PLAIN =

@@ -1,8 +1,5 @@
 import * as v from 'valibot'
 
-/** In a preview with `?elements`, each element of the origin has this attribute, which holds its index in the list. */
-export const ELEMENT_INDEX = 'data-eb-element'
-
 /** An element of the origin's HTML as HTMLRewriter reads it: before any region, and with nothing that a browser implies. */
 export const OriginElementSchema = v.object({
   tag: v.string(),

@@ -1,5 +1,6 @@
 import * as v from 'valibot'
 import { PropertiesSchema, TextsSchema } from './common.ts'
+import { OriginElementSchema } from './origin-elements.ts'
 import { IssueSchema } from './problem.ts'
 
 /** A page in the JSON format. */
@@ -43,7 +44,11 @@ export const ExplainedSchema = v.object({
   refusal: v.optional(v.string()),
   /** For an overlay: the path of the origin's page that `html` is, and whether each selector that was shown matched. */
   origin: v.optional(
-    v.object({ path: v.string(), regions: v.array(v.object({ select: v.string(), matched: v.boolean() })) }),
+    v.object({
+      path: v.string(),
+      regions: v.array(v.object({ select: v.string(), matched: v.boolean() })),
+      elements: v.optional(v.array(OriginElementSchema)),
+    }),
   ),
   warnings: v.array(IssueSchema),
   explain: v.object({

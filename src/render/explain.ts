@@ -103,7 +103,7 @@ function pathAttribute({ parts }: Block): string {
 function reasonsFor(block: Block, scope: Scope, built: Built | undefined): Reasons {
   const { when, definition } = block.parts
   const choices = Object.entries(definition.expand ? (built?.result ?? {}) : {})
-    .filter(([key]) => key !== 'children')
+    .filter(([key, value]) => key !== 'children' && value !== undefined)
     .map(([key, value]) => `${key}: ${toJson(value)}`)
   if (!when) {
     const chooses = choices.length > 0 && !factsOf(block).expandsAll

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { literalRoute, normaliseRoute, Router, routeFault, splitPath } from '../../src/render/page/route.ts'
+import { literalRoute, normaliseRoute, Router, routeFault, splitPath } from '../../src/core/paths/route.ts'
 import { atLeast } from '../support/fuzz.ts'
 
 test('from the left, a literal segment beats a param', () => {

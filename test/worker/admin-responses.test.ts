@@ -114,11 +114,48 @@ async function callRuns(call) {
   expect((await call('get', '/runs')).items).toHaveLength(2)
 }
 
+async function callExperiments(call) {
+  await call('put', '/pages/test', block('experiment', { key: 'g', goal: 'buy', segment: 'device', variants }), {
+    status: 201,
+  })
+  await call('post', '/goals', { goal: 'buy', visitor: 'ada' }, { status: 204 })
+  await call('post', '/experiments/g/approve', { variants: ['a'] })
+  for (const path of ['/experiments', '/experiments/g', '/experiments/g?format=csv']) await call('get', path)
+}
+
+async function callTeam(call) {
+  await call('post', '/tokens', { name: 'ada', role: 'editor' }, { status: 201 })
+  for (const path of ['/tokens', '/session']) await call('get', path)
+  await call('delete', '/tokens/ada', undefined, { status: 204 })
+  await call('delete', '/settings/site', undefined, { status: 204 })
+  const edit = async (path, document) => {
+    await call('put', path, document, { status: 201 })
+    await call('put', path, document)
+    await call('get', path)
+  }
+  await edit('/uploads/a.png', 'Any bytes')
+  await call('delete', '/uploads/a.png', undefined, { status: 204 })
+  for (const kind of ['pages', 'partials', 'settings']) {
+    const path = `/${kind}/site/draft`
+    await edit(path, DOCUMENTS[kind])
+    await call('post', `${path}/link`)
+    await call('post', `${path}/publish`, { at: '2999-01-01T00:00:00Z' }, { status: 202 })
+    for (const listing of [`${path}/status`, '/drafts']) await call('get', listing)
+    for (const undone of [`${path}/publish`, path]) await call('delete', undone, undefined, { status: 204 })
+    for (const status of [201, 200]) {
+      await edit(path, DOCUMENTS[kind])
+      await call('post', `${path}/publish`, undefined, { status })
+    }
+  }
+}
+
 test('every operation gives each response that it declares, with no other fields', { timeout: 90_000 }, async () => {
   const { call, unseen } = await checkingClient()
   await callDocuments(call)
   await callPreviews(call)
   await callRuns(call)
+  await callExperiments(call)
+  await callTeam(call)
   await call('get', '/texts')
   for (const path of ['/flows/one/trace', '/flows/one/trace?input=one', '/blocks', '/kinds', '/usage', '/openapi.json'])
     await call('get', path)

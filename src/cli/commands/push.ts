@@ -1,7 +1,7 @@
 import { Command } from '@commander-js/extra-typings'
 import * as v from 'valibot'
 import { messageOf } from '../../core/faults/errors.ts'
-import { routeShape } from '../../render/page/route.ts'
+import { routeShape } from '../../core/paths/route.ts'
 import type { AdminClient } from '../admin-client.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { blocksOption, siteOption } from '../options.ts'

@@ -1,6 +1,6 @@
 import type { Fault } from '../../core/faults/errors.ts'
+import { routeShape } from '../../core/paths/route.ts'
 import type { Page } from '../../render/page/page.ts'
-import { routeShape } from '../../render/page/route.ts'
 import { describePlan, type PlanSummary } from '../../render/plan/summary.ts'
 import { isInPartial } from '../../site/checks/references.ts'
 import type { CheckResult } from '../../site/definition.ts'

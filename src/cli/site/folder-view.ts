@@ -1,6 +1,6 @@
 import type { PartialSource } from '../../core/blocks/tree-parser.ts'
+import { routeShape } from '../../core/paths/route.ts'
 import { partialsFrom } from '../../render/check/check-page.ts'
-import { routeShape } from '../../render/page/route.ts'
 import type { Settings } from '../../render/site/settings.ts'
 import { parseSettings } from '../../render/site/settings.ts'
 import type { SiteView } from '../../site/definition.ts'

@@ -1,4 +1,5 @@
 import { ParsedText } from '../../core/blocks/parsed-text.ts'
+import { NOT_FOUND_ROUTE, splitPath } from '../../core/paths/route.ts'
 import { PAGE_LANGUAGE } from '../../core/placeholders/filters.ts'
 import type { Placeholder, Template } from '../../core/placeholders/parse.ts'
 import { toText } from '../../core/values/to-text.ts'
@@ -7,7 +8,6 @@ import { negotiateLanguage } from '../context/language.ts'
 import { PATH_LANGUAGE } from '../context/sources.ts'
 import { languagePrefix, splitLanguage } from '../site/language-paths.ts'
 import { findVariable, type PageScope, RAW_PARAM } from './find-variable.ts'
-import { NOT_FOUND_ROUTE, splitPath } from './route.ts'
 
 /** A page in one of its languages. */
 export interface Alternate {

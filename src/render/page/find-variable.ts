@@ -1,6 +1,7 @@
 import type { Condition } from '../../core/conditions/condition.ts'
 import { AUDIENCE } from '../../core/conditions/condition.ts'
 import { byteLength, LIMITS, overLimit } from '../../core/limits/limits.ts'
+import { routeParams } from '../../core/paths/route.ts'
 import { PAGE_LANGUAGE } from '../../core/placeholders/filters.ts'
 import { toInstant } from '../../core/text/instant.ts'
 import { spelledBoolean } from '../../core/text/spelling.ts'
@@ -10,7 +11,6 @@ import { findOffered, negotiateLanguage } from '../context/language.ts'
 import { builtInSource, PATH_LANGUAGE, paramSource, querySource, type Source } from '../context/sources.ts'
 import { BadRequestError, type Visitor } from '../context/visitor.ts'
 import type { Page } from './page.ts'
-import { routeParams } from './route.ts'
 
 /** The parts of a page that define its variables. */
 export type PageScope = Omit<Page, 'content' | 'blocks' | 'layout' | 'partials' | 'head'>

@@ -1,9 +1,9 @@
 import { type Fault, messageOf, type Path } from '../../core/faults/errors.ts'
+import { hasDotSegment } from '../../core/paths/route.ts'
 import { fillTemplate, placeholderText, placeholderValue } from '../../core/placeholders/fill.ts'
 import { lonePlaceholder, parseTemplate, type Template, templateVars } from '../../core/placeholders/parse.ts'
 import { isRecord } from '../../core/values/values.ts'
 import type { Variables } from '../../core/variables/variables.ts'
-import { hasDotSegment } from './route.ts'
 
 /** A value in the head, with the variables that it depends on. */
 export interface HeadValue<T> {

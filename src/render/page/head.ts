@@ -1,5 +1,6 @@
 import type { Fault } from '../../core/faults/errors.ts'
 import { html, toMarkup } from '../../core/html/html.ts'
+import { NOT_FOUND_ROUTE } from '../../core/paths/route.ts'
 import { fillTemplate } from '../../core/placeholders/fill.ts'
 import { parseTemplate, templateVars } from '../../core/placeholders/parse.ts'
 import type { Variables } from '../../core/variables/variables.ts'
@@ -10,7 +11,6 @@ import type { HeadKeys } from './head-keys.ts'
 import type { HeadPart } from './head-value.ts'
 import { jsonValue, parseText, urlValue } from './head-value.ts'
 import { laterPageQuery } from './later-page.ts'
-import { NOT_FOUND_ROUTE } from './route.ts'
 
 /** The head of a page, but for its title and description. The parts are apart so that each varies only by what it reads. */
 export function parseHead(page: PageScope, keys: HeadKeys, faults: Fault[]): HeadPart[] {

@@ -1,8 +1,8 @@
+import { routeParams } from '../../core/paths/route.ts'
 import type { ListedVariables } from '../../core/variables/variables.ts'
 import type { Visitor } from '../context/visitor.ts'
 import { findVariable, type PageVariable } from './find-variable.ts'
 import type { Page } from './page.ts'
-import { routeParams } from './route.ts'
 
 /** The values of a page's variables for one visitor. Each is read from the request at most once. */
 export class PageVariables implements ListedVariables {

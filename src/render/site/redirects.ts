@@ -1,7 +1,15 @@
 import * as v from 'valibot'
 import type { Fault } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
-import { hasDotSegment, normaliseRoute, Router, routeFault, routeParams, routeShape, splitPath } from '../page/route.ts'
+import {
+  hasDotSegment,
+  normaliseRoute,
+  Router,
+  routeFault,
+  routeParams,
+  routeShape,
+  splitPath,
+} from '../../core/paths/route.ts'
 import {
   allPrefixes,
   type LanguagePaths,

@@ -1,6 +1,6 @@
+import { hasDotSegment, Router, splitPath } from '../../core/paths/route.ts'
 import { findOffered } from '../../render/context/language.ts'
 import type { Page } from '../../render/page/page.ts'
-import { hasDotSegment, Router, splitPath } from '../../render/page/route.ts'
 import { languagePrefix, splitLanguage } from '../../render/site/language-paths.ts'
 import { Redirects } from '../../render/site/redirects.ts'
 import { isCrawlerPath } from './paths.ts'

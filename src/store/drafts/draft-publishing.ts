@@ -1,6 +1,3 @@
-import { type Publisher } from '../record/publisher.ts'
-import { type Draft } from './drafts.ts'
-import { type Reference } from '../record/documents.ts'
 import * as v from 'valibot'
 import { describeFault } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
@@ -9,11 +6,11 @@ import { KINDS, singular } from '../../site/kinds.ts'
 import type { Refusal } from '../outcome.ts'
 import { isRefusal, refuse } from '../outcome.ts'
 import type { Collections } from '../record/collections.ts'
-import type { Documents } from '../record/documents.ts'
+import type { Documents, Reference } from '../record/documents.ts'
 import type { Precondition } from '../record/precondition.ts'
 import { checkPrecondition } from '../record/precondition.ts'
-import type { Written } from '../record/publisher.ts'
-import { changedSince, type Drafts } from './drafts.ts'
+import type { Publisher, Written } from '../record/publisher.ts'
+import { changedSince, type Draft, type Drafts } from './drafts.ts'
 
 /** A draft as it was when a publisher chose it. Later saves do not change it, so no editor decides what goes live. */
 type Chosen = Pick<Draft, 'kind' | 'name' | 'version' | 'base' | 'body'> & {

@@ -1,8 +1,7 @@
-import { type Reference } from '../record/documents.ts'
 import { mentionOf } from '../../site/files/mention.ts'
 import type { Refusal } from '../outcome.ts'
 import { refuse } from '../outcome.ts'
-import type { Documents } from '../record/documents.ts'
+import type { Documents, Reference } from '../record/documents.ts'
 import type { Precondition } from '../record/precondition.ts'
 import { checkPrecondition } from '../record/precondition.ts'
 

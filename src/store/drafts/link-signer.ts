@@ -1,7 +1,7 @@
 import { decodeBase64Url, encodeBase64Url } from 'hono/utils/encode'
 import * as v from 'valibot'
 import { KINDS } from '../../site/kinds.ts'
-
+import { DRAFT_PATH } from './draft-path.ts'
 
 /** The visitor whom a link shows its draft to. */
 export const LinkViewSchema = v.object({

@@ -1,4 +1,4 @@
-import { literalRoute, splitPath } from '../../render/page/route.ts'
+import { literalRoute, splitPath } from '../../core/paths/route.ts'
 import type { StoredFile } from '../../site/files/manifest.ts'
 
 export interface ListedFile extends StoredFile {

@@ -1,4 +1,4 @@
-import { literalRoute, Router, splitPath } from '../../render/page/route.ts'
+import { literalRoute, Router, splitPath } from '../../core/paths/route.ts'
 import { KEYS } from '../keys.ts'
 
 /** A KV key under which the page for a path may be. */

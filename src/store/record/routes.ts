@@ -1,4 +1,4 @@
-import { Router, routeFault, routeShape, splitPath } from '../../render/page/route.ts'
+import { Router, routeFault, routeShape, splitPath } from '../../core/paths/route.ts'
 import { KEYS, ROUTES_FORMAT } from '../keys.ts'
 
 /** Which page has which route. */

@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react'
-import { ELEMENT_INDEX } from '../../api/origin-elements.ts'
+import { ELEMENT_INDEX } from '../../core/html/element-index.ts'
 import { drawPage } from '../preview/draw-page.ts'
 import { boxesOf, findAll, outline } from '../preview/frame-elements.ts'
 import { type Hit, PointerLayer } from '../preview/pointer-layer.tsx'

@@ -1,8 +1,8 @@
 import { useCallback, useEffect, useRef, useState } from 'react'
 import type { OriginElement } from '../../api/origin-elements.ts'
 import type { Explained } from '../../api/preview.ts'
+import { routeParams } from '../../core/paths/route.ts'
 import { isRecord, own, type Properties, textAt } from '../../core/values/values.ts'
-import { routeParams } from '../../render/page/route.ts'
 import { ApiError, call, pathOf } from '../api/client.ts'
 import { useSession } from '../api/session.ts'
 

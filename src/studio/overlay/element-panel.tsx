@@ -1,6 +1,7 @@
 import { ArrowUpLeft } from 'lucide-react'
 import { type ReactNode, useMemo } from 'react'
-import { ELEMENT_INDEX, type OriginElement } from '../../api/origin-elements.ts'
+import type { OriginElement } from '../../api/origin-elements.ts'
+import { ELEMENT_INDEX } from '../../core/html/element-index.ts'
 import { type Properties, textAt } from '../../core/values/values.ts'
 import { endOf, insert, setAt } from '../editor/edits.ts'
 import { type TreeRow, valueAt } from '../editor/tree.ts'

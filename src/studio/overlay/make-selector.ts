@@ -1,5 +1,5 @@
 import type { OriginElement } from '../../api/origin-elements.ts'
-import { isSupportedSelector } from '../../render/overlay/selector.ts'
+import { isSupportedSelector } from '../../core/html/selector.ts'
 
 /** A selector for one element, with no combinator. */
 interface Name {

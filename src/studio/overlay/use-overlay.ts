@@ -1,7 +1,7 @@
 import { useState } from 'react'
 import type { Issue } from '../../api/problem.ts'
+import { defaultRoute, examplePath, Router, routeParams, splitPath } from '../../core/paths/route.ts'
 import { type Properties, textAt } from '../../core/values/values.ts'
-import { defaultRoute, examplePath, Router, routeParams, splitPath } from '../../render/page/route.ts'
 import { type TreeRow, valueAt } from '../editor/tree.ts'
 import type { PreviewResult } from '../editor/use-preview.ts'
 

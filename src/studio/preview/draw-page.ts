@@ -1,4 +1,4 @@
-import { ELEMENT_INDEX } from '../../api/origin-elements.ts'
+import { ELEMENT_INDEX } from '../../core/html/element-index.ts'
 import { findAll } from './frame-elements.ts'
 import { parseOriginPage } from './origin-markup.ts'
 

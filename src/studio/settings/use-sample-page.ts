@@ -1,7 +1,7 @@
 import { useMemo, useState } from 'react'
 import useSWR from 'swr'
+import { defaultRoute } from '../../core/paths/route.ts'
 import type { Properties } from '../../core/values/values.ts'
-import { defaultRoute } from '../../render/page/route.ts'
 import { type ApiError, pathOf } from '../api/client.ts'
 import { useListing } from '../api/hooks.ts'
 import { loadVersion } from '../editor/toolbar.tsx'

@@ -1,4 +1,3 @@
-import { type Caller } from './operation.ts'
 import { type JWTVerifyGetKey, jwtVerify } from 'jose'
 import * as v from 'valibot'
 import { createLogger } from '../../core/logging/log.ts'
@@ -8,6 +7,7 @@ import { own, textAt, tryParseJson } from '../../core/values/values.ts'
 import { parseOrigin } from '../../render/site/settings.ts'
 import type { Env } from '../env.ts'
 import { remoteKeys } from '../pages/remote-keys.ts'
+import type { Caller } from './operation.ts'
 import { Problem } from './problem.ts'
 
 const RolesSchema = v.record(v.string(), v.picklist(ROLES))

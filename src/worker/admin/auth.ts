@@ -1,4 +1,3 @@
-import { type Caller } from './operation.ts'
 import type { MiddlewareHandler } from 'hono'
 import { timingSafeEqual } from 'hono/utils/buffer'
 import { LRUCache } from 'lru-cache'
@@ -7,7 +6,7 @@ import { digest } from '../../core/text/digest.ts'
 import { visitorKey } from '../../generation/visitor-key.ts'
 import { siteStore } from '../../store/env.ts'
 import type { Env } from '../env.ts'
-import type { AdminEnv } from './operation.ts'
+import type { AdminEnv, Caller } from './operation.ts'
 import { Problem } from './problem.ts'
 
 const TEAM_TOKEN = /^eb_[\da-f]{48}$/

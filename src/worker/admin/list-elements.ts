@@ -1,4 +1,5 @@
-import { ELEMENT_INDEX, type OriginElement } from '../../api/origin-elements.ts'
+import type { OriginElement } from '../../api/origin-elements.ts'
+import { ELEMENT_INDEX } from '../../core/html/element-index.ts'
 
 const LONGEST_VALUE = 100
 

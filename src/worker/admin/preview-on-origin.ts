@@ -1,4 +1,3 @@
-import type { OriginElement } from '../../api/origin-elements.ts'
 import type { Explained } from '../../api/preview.ts'
 import { SECOND } from '../../core/async/time.ts'
 import { escapeText } from '../../core/html/escape.ts'
@@ -27,7 +26,7 @@ export async function previewOnOrigin(
   path: string,
   env: Env,
   withElements = false,
-): Promise<{ html: string; origin: NonNullable<Explained['origin']> & { elements?: OriginElement[] } }> {
+): Promise<{ html: string; origin: NonNullable<Explained['origin']> }> {
   if (!hasOrigin(env))
     throw new Problem(
       409,

@@ -1,6 +1,6 @@
 import { after, type MaybePromise } from '../../core/async/maybe-async.ts'
+import { NOT_FOUND_ROUTE } from '../../core/paths/route.ts'
 import { withNonce } from '../../render/document/security-policy.ts'
-import { NOT_FOUND_ROUTE } from '../../render/page/route.ts'
 import type { PageRender } from '../../render/page-render.ts'
 import { cacheControl, NO_STORE } from '../../render/plan/caching.ts'
 import type { ResponseBody } from '../../render/plan/response-body.ts'

@@ -1,7 +1,7 @@
 import type { MaybePromise } from '../../core/async/maybe-async.ts'
 import { after } from '../../core/async/maybe-async.ts'
 import { createLogger } from '../../core/logging/log.ts'
-import { NOT_FOUND_ROUTE } from '../../render/page/route.ts'
+import { NOT_FOUND_ROUTE } from '../../core/paths/route.ts'
 import type { FoundPage, SiteCache } from '../../store/isolate/site-cache.ts'
 import { hasOrigin } from '../origin/origin.ts'
 import { mayBePage, overlayOrOrigin } from '../origin/overlay-or-origin.ts'

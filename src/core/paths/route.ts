@@ -1,5 +1,5 @@
-import { byteLength, LIMITS, overLimit } from '../../core/limits/limits.ts'
-import { composed, percentDecoded } from '../../core/text/spelling.ts'
+import { byteLength, LIMITS, overLimit } from '../limits/limits.ts'
+import { composed, percentDecoded } from '../text/spelling.ts'
 
 export const NOT_FOUND_ROUTE = '/404'
 
