@@ -2,6 +2,9 @@ import type { ReactNode } from 'react'
 import { SWRConfig } from 'swr'
 import { Redirect, Route, Router, Switch } from 'wouter'
 import { useHashLocation } from 'wouter/use-hash-location'
+import type { Session } from '../api/team.ts'
+import { useApi } from './api/hooks.ts'
+import { SignedIn } from './api/rights.ts'
 import { useSession } from './api/session.ts'
 import { EditorScreen } from './editor/editor.tsx'
 import { DatasetScreen, DatasetsScreen } from './screens/datasets.tsx'
@@ -14,6 +17,7 @@ import { SchedulesScreen } from './screens/schedules.tsx'
 import { SettingsScreen } from './screens/settings.tsx'
 import { SignIn } from './screens/sign-in.tsx'
 import { TranslationsScreen } from './screens/translations.tsx'
+import { Await } from './ui/feedback.tsx'
 import { Sidebar } from './ui/sidebar.tsx'
 
 // A failure is shown with a button to try again, and a run's progress is asked for more than once a second.
@@ -24,11 +28,25 @@ export function App(): ReactNode {
   return (
     <SWRConfig value={FETCHING}>
       <Router hook={useHashLocation}>
-        {session !== 'out' && <Sidebar />}
-        <main>{session !== 'out' && <Screens />}</main>
+        {session !== 'out' && <Studio />}
         {session !== 'in' && <SignIn hasExpired={session === 'expired'} />}
       </Router>
     </SWRConfig>
+  )
+}
+
+function Studio(): ReactNode {
+  return (
+    <Await {...useApi<Session>('/session')}>
+      {(user) => (
+        <SignedIn value={user}>
+          <Sidebar />
+          <main>
+            <Screens />
+          </main>
+        </SignedIn>
+      )}
+    </Await>
   )
 }
 
