@@ -1,16 +1,11 @@
 import { Copy, Plus } from 'lucide-react'
 import { type ReactNode, useState } from 'react'
-import { Link, useLocation } from 'wouter'
-import { defaultRoute, routeFault } from '../../core/paths/route.ts'
-import { omit } from '../../core/values/values.ts'
-import { ApiError, pathOf } from '../api/client.ts'
-import { loadVersion } from '../editor/toolbar.tsx'
-import { hasDraft, startDraft } from '../editor/use-draft.ts'
-import { Labelled } from '../forms/inputs.tsx'
-import { FormDialog } from '../ui/dialog.tsx'
+import { Link } from 'wouter'
+import { pathOf } from '../api/client.ts'
+import { hasDraft } from '../editor/use-draft.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Listing } from '../ui/listing.tsx'
-import { NameField } from '../ui/name-field.tsx'
+import { NewDocumentDialog } from './new-document.tsx'
 import { Unpublished } from './unpublished.tsx'
 
 const ABOUT = {
@@ -18,40 +13,9 @@ const ABOUT = {
   partials: 'A partial is a tree of blocks that many pages share, such as a header.',
 }
 
-interface Fresh {
-  name: string
-  copyOf?: string
-  /** Set for an overlay: its route, which is empty until one is typed. */
-  overlayAt?: string
-}
-
 export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNode {
-  const [fresh, setFresh] = useState<Fresh>()
-  const [, navigate] = useLocation()
+  const [fresh, setFresh] = useState<{ copyOf?: string }>()
   const one = kind.slice(0, -1)
-
-  /** Opens the editor on a draft. Nothing is live until it is published from there. */
-  async function create({ name, copyOf, overlayAt }: Fresh): Promise<void> {
-    const path = pathOf(kind, name)
-    if ((await loadVersion(path)).revision > 0) throw new ApiError(409, `There is already a ${one} named ${name}`)
-    if (copyOf && hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
-    if (overlayAt !== undefined) {
-      const route = overlayAt.trim() || defaultRoute(name)
-      const fault = routeFault(route)
-      if (fault) throw new ApiError(422, fault)
-      if (hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
-      startDraft(path, { route, overlay: true, blocks: [] })
-      return navigate(path)
-    }
-    const source = copyOf
-      ? (await loadVersion(pathOf(kind, copyOf))).document
-      : { ...(kind === 'pages' && { title: name }), blocks: [] }
-    // A copy needs a route of its own, with the params that its blocks may read.
-    const params = String(source.route ?? '').match(/\/:[^/]+/g)
-    if (!hasDraft(path))
-      startDraft(path, params ? { ...source, route: `/${name}${params.join('')}` } : omit(source, ['route']))
-    navigate(path)
-  }
 
   return (
     <Listing
@@ -59,7 +23,7 @@ export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNo
       about={ABOUT[kind]}
       columns={kind === 'pages' ? ['Name', 'Route'] : ['Name']}
       actions={
-        <button type="button" className="primary" onClick={() => setFresh({ name: '' })}>
+        <button type="button" className="primary" onClick={() => setFresh({})}>
           <Plus size={15} aria-hidden /> New {one}
         </button>
       }
@@ -77,54 +41,11 @@ export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNo
         </>
       )}
       tools={({ name }) => (
-        <IconButton
-          icon={Copy}
-          label={`Duplicate ${name}`}
-          onClick={() => setFresh({ name: `${name}-copy`, copyOf: name })}
-        />
+        <IconButton icon={Copy} label={`Duplicate ${name}`} onClick={() => setFresh({ copyOf: name })} />
       )}
     >
       <Unpublished kind={kind} />
-      {fresh && (
-        <FormDialog
-          title={fresh.copyOf ? `Duplicate ${fresh.copyOf}` : `New ${one}`}
-          submit="Create"
-          onSubmit={() => create(fresh)}
-          onClose={() => setFresh(undefined)}
-        >
-          <NameField
-            value={fresh.name}
-            hint={
-              kind === 'pages' && fresh.overlayAt === undefined
-                ? `It will be at /${fresh.name || 'name'} once you publish it.`
-                : undefined
-            }
-            onChange={(name) => setFresh({ ...fresh, name })}
-          />
-          {kind === 'pages' && !fresh.copyOf && (
-            <label className="check">
-              <input
-                type="checkbox"
-                checked={fresh.overlayAt !== undefined}
-                onChange={({ target }) => setFresh({ ...fresh, overlayAt: target.checked ? '' : undefined })}
-              />
-              An overlay, which changes a page of your existing site
-            </label>
-          )}
-          {fresh.overlayAt !== undefined && (
-            <Labelled label="Route" hint="The path of that page, such as /pricing, or /shop/:sku for many pages.">
-              {(control) => (
-                <input
-                  {...control}
-                  placeholder={defaultRoute(fresh.name || 'name')}
-                  value={fresh.overlayAt}
-                  onChange={({ target }) => setFresh({ ...fresh, overlayAt: target.value })}
-                />
-              )}
-            </Labelled>
-          )}
-        </FormDialog>
-      )}
+      {fresh && <NewDocumentDialog kind={kind} {...fresh} onClose={() => setFresh(undefined)} />}
     </Listing>
   )
 }
