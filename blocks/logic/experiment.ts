@@ -6,7 +6,7 @@ import { ExperimentHost } from '../../src/experiments/model/experiment-host.ts'
 import { GoalName } from '../../src/experiments/model/goal.ts'
 import { sharesOf } from '../../src/experiments/model/live.ts'
 import { assignVariant } from './assign-variant.ts'
-import { Name, offeredVariants, Variants } from './experiment-variants.ts'
+import { Name, type Offered, offeredVariants, Variants } from './experiment-variants.ts'
 
 const flag = (description: string): v.OptionalSchema<v.GenericSchema<boolean>, undefined> =>
   v.optional(field.fixed(v.pipe(v.boolean(), v.description(description))))
@@ -49,12 +49,19 @@ export const experiment = defineBlock({
     const counted = goal && visitor ? live : undefined
     const seen = counted && host?.seenArm(counted)
     const shares = (): number[] => sharesOf(offered, live, segment)
-    const assigned =
-      (seen && offered.find(({ arm, weight }) => arm === seen && weight > 0)) ??
-      (visitor ? offered[assignVariant(key, visitor, shares(), coverage)] : undefined)
+    const draw = (): Offered | undefined =>
+      visitor ? offered[assignVariant(key, visitor, shares(), coverage)] : undefined
+    const assigned = (seen && offered.find(({ arm, weight }) => arm === seen && weight > 0)) ?? draw()
     if (assigned && typeof expose === 'function') {
-      const inForce = (): [string, number][] => shares().map((share, index) => [offered[index]?.id ?? '', share])
-      const count = counted && assigned.arm && host?.enrol(counted, { arm: assigned.arm, segment, shares: inForce })
+      const count =
+        counted &&
+        assigned.arm &&
+        host?.enrol(counted, {
+          arm: assigned.arm,
+          segment,
+          shares: () => shares().map((share, index) => [offered[index]?.id ?? '', share]),
+          isDrawn: () => draw() === assigned,
+        })
       expose({ experiment: key, variant: assigned.name, visitor, count })
     }
     const shown = offered.find(({ name }) => name === own(forced, key)) ?? assigned ?? offered[0]

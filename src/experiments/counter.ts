@@ -32,7 +32,8 @@ export interface CounterSettings {
 /** An arm's counts in one hour, or once they are old, in one day. */
 export type TimedCount = ArmCount & { time: number; first: number }
 
-type Seen = { experiment: string; arm: string; segment: string; allocation: string; time: number }
+/** A visitor's first exposure. `value` is that of their conversion, and null until they convert. */
+type Seen = { experiment: string; arm: string; segment: string; allocation: string; time: number; value: number | null }
 
 /** A visitor belongs to one counter, by their hash. Changing the number would count them again. */
 export const COUNTERS = 8
@@ -41,16 +42,21 @@ const HOUR = 60 * MINUTE
 const VISITORS_KEPT = 90 * DAY
 const HOURS_KEPT = 2 * DAY
 const DEFAULT_CLIENT_VISITORS = 200
+const MOST_SEGMENTS = 50
+const LONGEST_SEGMENT = 200
+const OTHER_SEGMENTS = '(other)'
 
 const MIGRATIONS = [
   `CREATE TABLE seen (
      visitor TEXT, goal TEXT, experiment TEXT, arm TEXT NOT NULL, segment TEXT NOT NULL, allocation TEXT NOT NULL,
-     time INTEGER NOT NULL, converted INTEGER NOT NULL, PRIMARY KEY (visitor, goal, experiment)) WITHOUT ROWID;
+     time INTEGER NOT NULL, value REAL, PRIMARY KEY (visitor, goal, experiment)) WITHOUT ROWID;
    CREATE TABLE counts (
      experiment TEXT, arm TEXT, segment TEXT, allocation TEXT, time INTEGER, first INTEGER NOT NULL,
      visitors INTEGER NOT NULL, conversions INTEGER NOT NULL, value REAL NOT NULL,
      PRIMARY KEY (experiment, arm, segment, allocation, time)) WITHOUT ROWID;
-   CREATE TABLE goals (visitor TEXT, goal TEXT, time INTEGER NOT NULL, value REAL NOT NULL, PRIMARY KEY (visitor, goal)) WITHOUT ROWID;
+   CREATE TABLE totals (experiment TEXT, arm TEXT, visitors INTEGER NOT NULL, PRIMARY KEY (experiment, arm)) WITHOUT ROWID;
+   CREATE TABLE segments (experiment TEXT, segment TEXT, PRIMARY KEY (experiment, segment)) WITHOUT ROWID;
+   CREATE TABLE goals (visitor TEXT, goal TEXT, time INTEGER, value REAL NOT NULL, PRIMARY KEY (visitor, goal, time)) WITHOUT ROWID;
    CREATE TABLE clients (day INTEGER, client TEXT, subject TEXT, added INTEGER NOT NULL, PRIMARY KEY (day, client, subject)) WITHOUT ROWID;`,
 ]
 const ADD_UP = `ON CONFLICT DO UPDATE SET first = min(first, excluded.first), visitors = visitors + excluded.visitors,
@@ -59,7 +65,7 @@ const ADD_UP = `ON CONFLICT DO UPDATE SET first = min(first, excluded.first), vi
 const log = createLogger('experiment')
 
 /**
- * Counts a share of the visitors of all experiments. Events may come twice and in any order, with the same result.
+ * Counts a share of the visitors of all experiments. Events may come twice and in any order, and give the same visitors and conversions.
  * @example
  * // In worker.ts, for the EXPERIMENTS binding. Only edgeblocks calls its methods.
  * export { ExperimentCounter } from 'edgeblocks/worker'
@@ -96,6 +102,14 @@ export class ExperimentCounter extends DurableObject<CounterSettings> {
     )
   }
 
+  /** The visitors of these arms of each experiment. It reads one row an arm, so the tick can ask every minute. */
+  countVisitors(wanted: { key: string; arms: string[] }[]): number[][] {
+    const query = 'SELECT visitors FROM totals WHERE experiment = ? AND arm = ?'
+    return wanted.map(({ key, arms }) =>
+      arms.map((arm) => this.#sql.exec<{ visitors: number }>(query, key, arm).toArray()[0]?.visitors ?? 0),
+    )
+  }
+
   /** Once a day, while any visitor is stored: forgets what has had its time, and joins old hours into days. */
   override async alarm(): Promise<void> {
     const now = Date.now()
@@ -117,50 +131,62 @@ export class ExperimentCounter extends DurableObject<CounterSettings> {
     if (this.#hasAlarm) await this.ctx.storage.setAlarm(now + DAY)
   }
 
-  #expose({ visitor, client }: Sender, event: Seen & { goal: string }): void {
-    const { goal, experiment, arm, segment, allocation, time } = event
+  #expose({ visitor, client }: Sender, event: Extract<CountedEvent, { type: 'exposure' }>): void {
+    const { goal, experiment, arm, allocation, time } = event
     const sql = this.#sql
-    const known = 'SELECT 1 FROM seen WHERE visitor = ? AND goal = ? AND experiment = ?'
-    if (sql.exec(known, visitor, goal, experiment).toArray().length > 0 || !this.#admit(client, experiment)) return
-    const reached = 'SELECT value FROM goals WHERE visitor = ? AND goal = ? AND time >= ?'
-    const [early] = sql.exec<{ value: number }>(reached, visitor, goal, time).toArray()
-    sql.exec(
-      'INSERT INTO seen VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
-      visitor,
-      goal,
-      experiment,
-      arm,
-      segment,
-      allocation,
-      time,
-      early ? 1 : 0,
-    )
-    this.#add(event, 1, early?.value)
+    const find = 'SELECT * FROM seen WHERE visitor = ? AND goal = ? AND experiment = ?'
+    const [known] = sql.exec<Seen>(find, visitor, goal, experiment).toArray()
+    if (known ? known.time <= time : !this.#admit(client, experiment)) return
+    // A later exposure has overtaken this one, and gives way to it.
+    if (known) this.#addVisitor(known, -1)
+    const reached = 'SELECT value FROM goals WHERE visitor = ? AND goal = ? AND time >= ? ORDER BY time LIMIT 1'
+    const value = sql.exec<{ value: number }>(reached, visitor, goal, time).toArray()[0]?.value ?? known?.value ?? null
+    const segment = event.segment && this.#segmentFor(experiment, event.segment.slice(0, LONGEST_SEGMENT))
+    const row = [visitor, goal, experiment, arm, segment, allocation, time, value]
+    sql.exec('INSERT OR REPLACE INTO seen VALUES (?, ?, ?, ?, ?, ?, ?, ?)', ...row)
+    this.#addVisitor({ ...event, segment, value }, 1)
   }
 
   #reach({ visitor, client }: Sender, { goal, time, value }: Extract<CountedEvent, { type: 'goal' }>): void {
     const sql = this.#sql
-    const convert = `UPDATE seen SET converted = 1 WHERE visitor = ? AND goal = ? AND NOT converted AND time <= ?
-      RETURNING experiment, arm, segment, allocation, time`
-    for (const seen of sql.exec<Seen>(convert, visitor, goal, time).toArray()) this.#add(seen, 0, value)
+    const convert =
+      'UPDATE seen SET value = ? WHERE visitor = ? AND goal = ? AND value IS NULL AND time <= ? RETURNING *'
+    for (const seen of sql.exec<Seen>(convert, value, visitor, goal, time).toArray()) this.#add(seen, 0, 1)
     // It is kept for a while, since an exposure that came before it may still be on its way here.
-    const [kept] = sql
-      .exec<{ time: number }>('SELECT time FROM goals WHERE visitor = ? AND goal = ?', visitor, goal)
-      .toArray()
-    const latest = `SELECT max(time) AS time FROM seen WHERE visitor = ? AND goal = ?`
-    const isRepeat = kept && sql.exec<{ time: number | null }>(latest, visitor, goal).one().time !== null
-    if (kept ? time > kept.time && !isRepeat : this.#admit(client, ''))
-      sql.exec('INSERT OR REPLACE INTO goals VALUES (?, ?, ?, ?)', visitor, goal, time, value)
+    if (this.#admit(client, '')) sql.exec('INSERT OR IGNORE INTO goals VALUES (?, ?, ?, ?)', visitor, goal, time, value)
+  }
+
+  /** A page's check limits a segment's values, but a loop or a later partial can give it a visitor's own text. */
+  #segmentFor(experiment: string, segment: string): string {
+    const sql = this.#sql
+    const known = 'SELECT 1 FROM segments WHERE experiment = ? AND segment = ?'
+    if (sql.exec(known, experiment, segment).toArray().length > 0) return segment
+    const add = `INSERT INTO segments SELECT ?1, ?2 WHERE (SELECT count(*) FROM segments WHERE experiment = ?1) < ${MOST_SEGMENTS} RETURNING 1`
+    if (sql.exec(add, experiment, segment).toArray().length > 0) return segment
+    log.warn(`A segment has over ${MOST_SEGMENTS} values, so further ones are counted as ${OTHER_SEGMENTS}`, {
+      experiment,
+    })
+    return OTHER_SEGMENTS
+  }
+
+  #addVisitor(seen: Seen, sign: 1 | -1): void {
+    this.#add(seen, sign, seen.value === null ? 0 : sign)
+    const query =
+      'INSERT INTO totals VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET visitors = visitors + excluded.visitors'
+    this.#sql.exec(query, seen.experiment, seen.arm, sign)
   }
 
   /** A conversion counts in the hour of its exposure, whose shares it came under. */
-  #add({ experiment, arm, segment, allocation, time }: Seen, visitors: number, value: number | undefined): void {
-    const counted = [visitors, value === undefined ? 0 : 1, value ?? 0]
+  #add({ experiment, arm, segment, allocation, time, value }: Seen, visitors: number, conversions: number): void {
     const place = [experiment, arm, segment, allocation, time - (time % HOUR), time]
+    const counted = [visitors, conversions, conversions * (value ?? 0)]
     this.#sql.exec(`INSERT INTO counts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ${ADD_UP}`, ...place, ...counted)
   }
 
-  /** Whether a client may add one more row today. Those past the limit are left out whatever their variant. */
+  /**
+   * Whether a client may add one more row today. Those past the limit are left out whatever their variant.
+   * @param subject An experiment's key, or empty for the goals that are kept.
+   */
   #admit(client: string | undefined, subject: string): boolean {
     if (client === undefined) return true
     const most = Math.ceil(numberSetting(this.env, 'EDGEBLOCKS_CLIENT_VISITORS', DEFAULT_CLIENT_VISITORS) / COUNTERS)
@@ -168,7 +194,7 @@ export class ExperimentCounter extends DurableObject<CounterSettings> {
     const [row] = this.#sql
       .exec<{ added: number }>(query, Math.floor(Date.now() / DAY), client, subject, most)
       .toArray()
-    if (row && row.added > most)
+    if (row && row.added > most && subject)
       log.warn('One address has sent too many visitors today, so no more are counted (EDGEBLOCKS_CLIENT_VISITORS)', {
         experiment: subject,
       })

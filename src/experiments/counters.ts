@@ -5,6 +5,7 @@ import type { CountedEvent, CounterSettings, TimedCount } from './counter.ts'
 import { COUNTERS, type ExperimentCounter } from './counter.ts'
 import type { Experiment } from './model/definition.ts'
 import { NO_COUNTERS } from './model/goal.ts'
+import { sum } from './statistics/periods.ts'
 
 /** The binding is optional: only experiments with a goal need it. */
 export interface CounterEnv extends CounterSettings {
@@ -48,16 +49,29 @@ export async function readCounts(
   byTime = false,
 ): Promise<TimedCount[][]> {
   if (experiments.length === 0) return []
-  const namespace = countersOf(env)
-  const read = (_: unknown, index: number): Promise<TimedCount[][]> =>
-    namespace.getByName(String(index)).read(experiments, byTime)
-  const answers = await Promise.all(Array.from({ length: COUNTERS }, read))
+  const answers = await askAll<TimedCount[][]>(env, (counter) => counter.read(experiments, byTime))
   return experiments.map((_experiment, index) => answers.flatMap((answer) => answer[index] ?? []))
+}
+
+/** The visitors of each arm of each experiment. Unlike `readCounts`, it costs the same however long they have run. */
+export async function countVisitors(
+  env: CounterEnv,
+  experiments: { key: string; arms: string[] }[],
+): Promise<number[][]> {
+  const answers = await askAll<number[][]>(env, (counter) => counter.countVisitors(experiments))
+  return experiments.map(({ arms }, index) =>
+    arms.map((_id, arm) => sum(answers, (answer) => answer[index]?.[arm] ?? 0)),
+  )
 }
 
 /** What to ask the counters for. */
 export function armsOf({ key, variants }: Pick<Experiment, 'key' | 'variants'>): { key: string; arms: string[] } {
   return { key, arms: variants.filter(({ isWaiting }) => !isWaiting).map(({ id }) => id) }
+}
+
+function askAll<T>(env: CounterEnv, ask: (counter: DurableObjectStub<ExperimentCounter>) => Promise<T>): Promise<T[]> {
+  const namespace = countersOf(env)
+  return Promise.all(Array.from({ length: COUNTERS }, (_, index) => ask(namespace.getByName(String(index)))))
 }
 
 function countersOf({ EXPERIMENTS }: CounterEnv): DurableObjectNamespace<ExperimentCounter> {

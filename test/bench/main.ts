@@ -1,6 +1,18 @@
 import { parseArgs } from 'node:util'
 
-const SUITES = ['pages', 'catalogue', 'cold', 'site', 'origin', 'many-pages', 'streaming', 'flows', 'runs', 'data']
+const SUITES = [
+  'pages',
+  'catalogue',
+  'cold',
+  'site',
+  'origin',
+  'many-pages',
+  'streaming',
+  'flows',
+  'runs',
+  'data',
+  'experiments',
+]
 
 const { values, positionals } = parseArgs({ options: { json: { type: 'boolean' } }, allowPositionals: true })
 const say = values.json ? console.error : console.log

@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util'
 
-const PARTS = ['outages', 'memory', 'origin', 'refusals']
-const MOST_SECONDS = 420
+const PARTS = ['outages', 'memory', 'origin', 'counting', 'refusals']
+const MOST_SECONDS = 600
 
 const { positionals } = parseArgs({ allowPositionals: true })
 let failures = 0

@@ -48,6 +48,20 @@ export const PAGES = {
     data: { rows: { dataset: 'made' } },
     blocks: [text('who={{ id }};'), each('{{ rows }}', '{{ item.a }}')],
   },
+  trial: {
+    route: '/trial/:id',
+    blocks: [
+      {
+        type: 'experiment',
+        properties: {
+          key: 'trial',
+          goal: 'seen',
+          variants: ['a', 'b'].map((name) => ({ name, children: [text(`variant=${name}; who={{ visitor }};`)] })),
+        },
+      },
+      { type: 'goal', properties: { name: 'seen' } },
+    ],
+  },
   ask: {
     route: '/ask/:id',
     blocks: [
@@ -64,6 +78,7 @@ export const EXPECTED = {
   '/doc': { page: 6, band: 4, who: 7 },
   '/stock': { stock: 2, who: 1 },
   '/made': { run: RUN_ROWS, who: 1 },
+  '/trial': { variant: 1, who: 1 },
   '/ask': { who: 1 },
 }
 

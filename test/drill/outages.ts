@@ -13,9 +13,10 @@ const PHASES = {
   'KV stale': { kv: 'stale' },
   'KV down': { kv: 'down' },
   'provider down': { provider: 'down' },
+  'counters down': { counters: 'down' },
   'objects reset, answers lost': { objects: 'flaky' },
   'objects down': { objects: 'down' },
-  'everything down': { kv: 'down', objects: 'down', provider: 'down' },
+  'everything down': { kv: 'down', objects: 'down', counters: 'down', provider: 'down' },
 }
 const BEATS_PER_PHASE = 8
 const BEAT = 400

@@ -1,15 +1,14 @@
 import jStat from 'jstat'
-import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64'
-import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus'
 import { afterAll, expect, test } from 'vitest'
 import { compare } from '../../src/experiments/statistics/compare.ts'
 import { judge } from '../../src/experiments/statistics/judge.ts'
 import { mismatchChance } from '../../src/experiments/statistics/mismatch.ts'
+import { isDue, nextShares } from '../../src/experiments/statistics/next-shares.ts'
 import { resultsOf } from '../../src/experiments/statistics/results.ts'
 import { FLOOR, thompsonShares } from '../../src/experiments/statistics/thompson.ts'
+import { binomial, emptyPeriod, optimisedBatches, seededRandom, sendVisitors } from '../support/traffic.ts'
 
-const generator = xoroshiro128plus(7)
-const random = () => uniformFloat64(generator)
+const random = seededRandom(7)
 jStat.setRandom(random)
 afterAll(() => jStat.setRandom(Math.random))
 
@@ -18,22 +17,11 @@ const period = (pairs, shares = pairs.map(() => 1 / pairs.length)) => ({
   counts: pairs.map(([conversions, visitors]) => ({ conversions, visitors })),
 })
 
-/** Sends visitors to arms with these rates, and adds them to a period. */
-function send(visitors, rates, into) {
-  for (let n = 0; n < visitors; n++) {
-    let arm = 0
-    for (let left = random() - into.shares[0]; left >= 0 && arm < rates.length - 1; left -= into.shares[arm]) arm++
-    into.counts[arm].visitors++
-    if (random() < rates[arm]) into.counts[arm].conversions++
-  }
-  return into
-}
-
-const empty = (rates, shares = undefined) =>
-  period(
-    rates.map(() => [0, 0]),
-    shares,
-  )
+test.for([0.02, 0.9])('the made-up traffic is binomial, at a chance of %d', (chance) => {
+  const draws = Array.from({ length: 4000 }, () => binomial(random, 200, chance))
+  expect(jStat.mean(draws) / (200 * chance)).toBeCloseTo(1, 1)
+  expect(Math.abs(jStat.variance(draws) / (200 * chance * (1 - chance)) - 1)).toBeLessThan(0.1)
+})
 
 test('one period gives the plain comparison of two proportions', () => {
   const { lift, standardError, chanceToWin, interval } = compare(
@@ -98,29 +86,68 @@ test.for([2, 5])(
     let named = 0
     for (let trial = 0; trial < 1000; trial++) {
       const rates = Array(arms).fill([0.01, 0.05, 0.3][trial % 3])
-      const all = empty(rates)
+      const all = emptyPeriod(arms)
       let batches = 0
-      while (batches < 40 && judge([send(250, rates, all)], arms).verdict !== 'winner') batches++
+      while (batches < 40 && judge([sendVisitors(random, 250, rates, all)], arms).verdict !== 'winner') batches++
       if (batches < 40) named++
     }
     expect(named).toBeLessThanOrEqual(50)
   },
 )
 
-function optimised(batches, ratesAt) {
-  const periods = []
-  let wasNamed = false
-  for (let batch = 0; batch < batches; batch++) {
-    const rates = ratesAt(batch)
-    periods.push(send(1000, rates, empty(rates, batch > 0 ? thompsonShares(periods, rates.length) : undefined)))
-    wasNamed ||= judge(periods, rates.length).verdict === 'winner'
-  }
-  return { periods, wasNamed }
-}
+/** The verdict after each batch. */
+const verdictsOf = (batches, ratesAt) =>
+  Array.from(optimisedBatches(random, batches, ratesAt), (periods) => judge(periods, ratesAt(0).length).verdict)
 
-test('rates that double half-way for all alike make no false winners, though the traffic moves', () => {
-  const trials = Array.from({ length: 100 }, () => optimised(20, (batch) => Array(3).fill(batch < 10 ? 0.03 : 0.06)))
-  expect(trials.filter(({ wasNamed }) => wasNamed).length).toBeLessThanOrEqual(5)
+test('rates that double half-way for all alike make no false winners and no mismatch, though the traffic moves', () => {
+  const trials = Array.from({ length: 60 }, () => verdictsOf(16, (batch) => Array(3).fill(batch < 8 ? 0.03 : 0.06)))
+  const ever = (verdict) => trials.filter((verdicts) => verdicts.includes(verdict)).length
+  expect(ever('winner')).toBeLessThanOrEqual(3)
+  expect(ever('mismatch')).toBeLessThanOrEqual(1)
+})
+
+test('a challenger that beats the control is named the winner, though the traffic moves to it', () => {
+  const trials = Array.from({ length: 20 }, () => verdictsOf(50, () => [0.02, 0.03]))
+  expect(trials.filter((verdicts) => verdicts.includes('winner')).length).toBeGreaterThanOrEqual(13)
+})
+
+test('one early visitor of a rare variant is no mismatch, and many are', () => {
+  const chance = (...visitors) =>
+    mismatchChance([
+      period(
+        visitors.map((count) => [0, count]),
+        [0.99, 0.01],
+      ),
+    ])
+  expect(chance(4, 1)).toBe(1)
+  expect(chance(200, 30)).toBeLessThan(0.001)
+})
+
+test('a new variant does not take nearly everyone, and is looked at again long before the whole has grown', () => {
+  const periods = [
+    period(
+      [
+        [7500, 500_000],
+        [7500, 500_000],
+        [0, 0],
+      ],
+      [0.5, 0.5, 0],
+    ),
+  ]
+  expect(nextShares(periods, 3, undefined)[2]).toBeLessThan(0.5)
+  const before = [500_000, 500_000, 0]
+  expect([50, 100].map((visitors) => isDue([500_100, 500_100, visitors], before))).toEqual([false, true])
+})
+
+test('shares that would hardly change start no new period', () => {
+  const periods = [
+    period([
+      [500, 10_000],
+      [100, 10_000],
+    ]),
+  ]
+  expect(nextShares(periods, 2, [0.98, 0.02])).toEqual([0.98, 0.02])
+  expect(nextShares(periods, 2, [0.9, 0.1])).toEqual([0.99, 0.01])
 })
 
 test('the arm that had the traffic in a good week gains nothing by it', () => {
@@ -145,8 +172,8 @@ test('the arm that had the traffic in a good week gains nothing by it', () => {
 })
 
 test('traffic moves to the best variant, and each keeps the floor', () => {
-  const { shares } = optimised(15, () => [0.02, 0.05, 0.02]).periods.at(-1)
-  expect(shares[1]).toBeGreaterThan(0.9)
+  const { shares } = [...optimisedBatches(random, 15, () => [0.02, 0.05, 0.02])].at(-1).at(-1)
+  expect(shares[1]).toBeGreaterThan(0.85)
   expect(Math.min(...shares)).toBeGreaterThanOrEqual(FLOOR)
 })
 

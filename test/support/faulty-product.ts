@@ -50,9 +50,23 @@ const faultyObjects = (namespace) => ({
     }),
 })
 
+const faultyCounters = (namespace) => ({
+  getByName: (name) =>
+    intercept(namespace.getByName(name), async (call) => {
+      if (!faults.counters) return call()
+      injected++
+      throw new Error('Network connection lost')
+    }),
+})
+
 function faulty(env) {
   const objects = ['STORE', 'GENERATOR', 'BUDGET', 'RUN_STORE'].map((name) => [name, faultyObjects(env[name])])
-  return { ...env, SITE: faultyKv(env.SITE), ...Object.fromEntries(objects) }
+  return {
+    ...env,
+    SITE: faultyKv(env.SITE),
+    EXPERIMENTS: faultyCounters(env.EXPERIMENTS),
+    ...Object.fromEntries(objects),
+  }
 }
 
 const onFaultyBindings = (Class) =>

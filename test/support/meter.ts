@@ -68,6 +68,8 @@ export async function startMeteredSite(settings = {}) {
     sql: command('sql'),
     /** `(address, method, ...arguments)`: calls an object. Only what the call itself does is metered. */
     call: command('call'),
+    /** `(address, method, [arguments, ...])`: many calls in one request. */
+    callEach: command('callEach'),
     /** `(method, ...arguments)`: unmetered. */
     kv: command('kv'),
     /** `(prefix, count)`: writes that many keys, unmetered, as if the record had. */

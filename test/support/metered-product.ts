@@ -150,6 +150,10 @@ const meteredClass = (Class) =>
       return this.#object[method](...given)
     }
 
+    async callEach(address, method, calls) {
+      for (const given of calls) await this.call(address, method, given)
+    }
+
     sql(query, values) {
       return this.#exec(query, ...values).toArray()
     }
@@ -205,6 +209,7 @@ const commands = {
   setAlarm: (_env, address, time) => void (time === null ? alarms.delete(address) : alarms.set(address, time)),
   sql: (env, address, query, ...values) => objectAt(env, address).sql(query, values),
   call: (env, address, method, ...given) => objectAt(env, address).call(address, method, given),
+  callEach: (env, address, method, calls) => objectAt(env, address).callEach(address, method, calls),
   async fillKv(env, prefix, keys) {
     const put = (_, n) => env.SITE.put(prefix + n, '[]', { metadata: { published: true } })
     await Promise.all(Array.from({ length: keys }, put))

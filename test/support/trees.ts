@@ -69,6 +69,14 @@ export function trees(names = NAMES, extra = (_template) => [], parents = (_temp
       of('image', { src: href, alt: template, caption: template }, ['src', 'alt']),
       of('link', { label: template, href }),
       of('button', { label: template, href }),
+      of('link', { label: template, href, goal: fc.constant('g') }),
+      of('button', { label: template, href, goal: fc.constant('g') }),
+      of('form', {
+        action: href,
+        method: fc.constantFrom('get', 'post'),
+        fields: fc.constant([]),
+        goal: fc.constant('g'),
+      }),
       of('nav', { links: fc.array(fc.record({ label: template, href }), { maxLength: 2 }) }),
       of('table', { columns: fc.constant(['x']), rows: fc.array(fc.record({ x: template }), { maxLength: 2 }) }),
       ...extra(template),
@@ -91,6 +99,14 @@ export function trees(names = NAMES, extra = (_template) => [], parents = (_temp
           variants: fc
             .tuple(children, children)
             .map((both) => both.map((blocks, index) => ({ name: `v${index}`, children: blocks }))),
+        }),
+        of('experiment', {
+          key: fc.constant('rows'),
+          variants: fc.record({
+            items: fc.constantFrom('{{ list }}', [{ x: 'one' }, { x: 'two' }], []),
+            name: fc.constant('{{ item.x }}'),
+            children,
+          }),
         }),
         of('card', { title: template, content: template, href, children }, ['title']),
         of('hero', { title: template, media: children }, ['title']),

@@ -3,9 +3,11 @@ import { env } from 'cloudflare:workers'
 import { afterEach, describe, expect, test } from 'vitest'
 import { COUNTERS } from '../../src/experiments/counter.ts'
 import { deliver } from '../../src/experiments/counters.ts'
+import { totalOf } from '../../src/experiments/statistics/periods.ts'
 import { block, text } from '../support/blocks.ts'
 import { browser, experiment, variant } from '../support/experiments.ts'
-import { inFrontOf, region } from '../support/origin.ts'
+import { logs } from '../support/logs.ts'
+import { inFrontOf, page as originPage, region } from '../support/origin.ts'
 import { advanceClock, startIsolate, wrapKv } from '../support/worker.ts'
 
 const POST = { method: 'POST' }
@@ -224,6 +226,199 @@ describe('counting', () => {
   })
 })
 
+describe('the cookie', () => {
+  const PREFETCH = { headers: { 'sec-purpose': 'prefetch' } }
+  const many = (site, count) => Array.from({ length: count }, (_, n) => browser(site, `v${n}`))
+
+  test('editing it can choose what a visitor sees, but not the variant that they count for', async () => {
+    const site = await start()
+    const all = many(site, 12)
+    const drawn = await Promise.all(all.map((one) => one.sees('/', PREFETCH)))
+    const entry = /~.*/.exec(all[drawn.indexOf('b')].jar.get('edgeblocks_seen'))[0]
+    for (const { jar } of all) jar.set('edgeblocks_seen', jar.get('edgeblocks_seen').replace(/~.*/, entry))
+    expect(new Set(await Promise.all(all.map((one) => one.sees())))).toEqual(new Set('b'))
+    expect((await site.report()).variants.map((one) => one.visitors)).toEqual([
+      0,
+      drawn.filter((name) => name === 'b').length,
+    ])
+  })
+
+  test('visitors who were given a variant under other weights keep it, and make no mismatch', async () => {
+    const site = await start()
+    const all = many(site, 60)
+    const drawn = await Promise.all(all.map((one) => one.sees('/', PREFETCH)))
+    await site.put('/pages/index', experiment({ variants: [variant('a'), variant('b', { weight: 99 })] }))
+    expect(await Promise.all(all.map((one) => one.sees()))).toEqual(drawn)
+    expect((await site.report()).verdict).toBe('collecting')
+  })
+
+  test('two tabs that overwrite each other’s cookie count once for each experiment', async () => {
+    const site = await start()
+    await site.put('/pages/other', experiment({ key: 'other' }))
+    await expect.poll(() => env.SITE.get('experiments')).toContain('other')
+    const [first, second] = [browser(site, 'ada'), browser(watched(startIsolate()), 'ada')]
+    await Promise.all([first.send('/'), first.send('/'), second.send('/other')])
+    for (const path of ['/', '/thanks', '/other', '/thanks']) await second.send(path)
+    await Promise.all(started.map((one) => one.settle()))
+    const { items } = await (await site.api('GET', '/experiments')).json()
+    expect(items.map(({ variants }) => totalOf(variants))).toEqual(Array(2).fill({ visitors: 1, conversions: 1 }))
+  })
+
+  test('a site’s own ids count once over two browsers, and the next user of a browser counts too', async () => {
+    const id = (request) => request.headers.get('x-user') ?? undefined
+    const site = await start(experiment(), { visitor: { id } })
+    const as = (user) => ({ headers: { 'x-user': user } })
+    const [phone, laptop] = [browser(site), browser(site)]
+    await phone.send('/')
+    await phone.send('/', as('ada@example.test'))
+    await laptop.send('/thanks', as('ada@example.test'))
+    await laptop.send('/', as('ada@example.test'))
+    await phone.send('/', as('bob@example.test'))
+    expect(await site.totals()).toEqual([2, 1, 0])
+  })
+
+  test('inside another site’s page, where it cannot be set, nobody is counted', async () => {
+    const site = await start()
+    for (const destination of ['empty', 'iframe', 'document'])
+      await browser(site).send('/', { headers: { 'sec-fetch-site': 'cross-site', 'sec-fetch-dest': destination } })
+    expect(await site.totals()).toEqual([1, 0, 0])
+  })
+})
+
+describe('the counter', () => {
+  test('keeps only so many values of a segment', async () => {
+    const [counter] = counters()
+    const event = { type: 'exposure', goal: 'g', experiment: 'x', arm: 'a', allocation: '', time: Date.now() }
+    for (let n = 0; n < 70; n++)
+      await counter.record({ visitor: String(n) }, [{ ...event, segment: `${n} `.repeat(2000) }])
+    const [counts] = await counter.read([{ key: 'x', arms: ['a'] }], false)
+    expect([counts.length, counts[0]]).toMatchObject([51, { segment: '(other)', visitors: 20 }])
+    expect(Math.max(...counts.map(({ segment }) => segment.length))).toBe(200)
+  })
+
+  test('gives the same counts for every order of a visitor’s events, each sent twice', async () => {
+    const time = Date.now()
+    const seen = (name, after) => ({
+      type: 'exposure',
+      goal: 'g',
+      experiment: name,
+      arm: `at ${after}`,
+      segment: '',
+      allocation: '',
+      time: time + after,
+    })
+    const goal = (after) => ({ type: 'goal', goal: 'g', value: 2, time: time + after })
+    const orders = (events) =>
+      events.length === 0
+        ? [[]]
+        : events.flatMap((one, index) => orders(events.toSpliced(index, 1)).map((rest) => [one, ...rest]))
+    const all = orders([seen('x', 0), goal(1), seen('y', 2), goal(3), seen('x', 4)])
+    const [counter] = counters()
+    for (const [visitor, events] of all.entries())
+      await counter.record({ visitor: String(visitor) }, [...events, ...events])
+    const wanted = ['x', 'y'].map((key) => ({ key, arms: ['at 0', 'at 2', 'at 4'] }))
+    const counts = (await counter.read(wanted, false))
+      .flat()
+      .filter(({ visitors, conversions }) => visitors || conversions)
+    expect(counts).toMatchObject(['at 0', 'at 2'].map((arm) => ({ arm, visitors: 120, conversions: 120, value: 240 })))
+    expect(await counter.countVisitors(wanted)).toEqual([
+      [120, 0, 0],
+      [0, 120, 0],
+    ])
+  })
+})
+
+describe('wherever an experiment stands', () => {
+  const inPartial = (name) => block('partial', { name })
+
+  test.for(['html', 'json', 'events', 'fragment'])('it counts in the format %s, and so does a goal', async (format) => {
+    const site = await start()
+    const ada = browser(site)
+    for (const path of ['/', '/thanks']) await (await ada.send(`${path}?_format=${format}`)).text()
+    expect(await site.totals()).toEqual([1, 1, 0])
+  })
+
+  test('a fragment counts only if the experiment is in it', async () => {
+    const site = await start([
+      { ...text('Other'), id: 'other' },
+      { ...experiment(), id: 'test' },
+    ])
+    for (const id of ['other', 'test'])
+      expect((await browser(site).send(`/?_format=fragment&_block=${id}`)).status).toBe(200)
+    expect(await site.totals()).toEqual([1, 0, 0])
+  })
+
+  test('it counts in a partial and in the layout, and so does a goal', async () => {
+    const site = await start(text('Home'))
+    await site.put('/partials/test', experiment())
+    await site.put('/partials/frame', [inPartial('test'), block('outlet')])
+    await site.put('/partials/done', block('goal', { name: 'signup' }))
+    await site.put('/pages/done', inPartial('done'))
+    await site.put('/pages/plain', inPartial('test'))
+    const ada = browser(site)
+    for (const path of ['/plain', '/done']) await ada.send(path)
+    await site.put('/settings/site', { layout: 'frame' })
+    await browser(site).send('/')
+    expect(await site.totals()).toEqual([2, 1, 0])
+  })
+
+  test('it counts on a translated page, where a visitor keeps their variant', async () => {
+    const site = await start()
+    await site.put(
+      '/datasets/texts',
+      [...'ab'].map((name) => ({ text: name, language: 'de', translation: `${name}-de` })),
+    )
+    await site.put('/settings/site', { languages: ['en', 'de'], languagePaths: true, translations: 'texts' })
+    const ada = browser(site)
+    expect(await ada.sees('/de')).toBe(`${await ada.sees('/')}-de`)
+    await ada.send('/de/thanks')
+    expect(await site.totals()).toEqual([1, 1, 0])
+  })
+
+  test('on an overlay, a goal counts after the variant has found its element, and never in the same view', async () => {
+    let body = '<p>Nothing</p>'
+    const site = watched(inFrontOf(() => originPage({}, body)))
+    const test = experiment({ variants: [...'ab'].map((name) => variant(name, { children: [region('#promo')] })) })
+    await site.overlay([test, { ...block('goal', { name: 'signup' }), when: { done: 'yes' } }])
+    const [ada, bob] = [browser(site, 'ada'), browser(site, 'bob')]
+    await ada.sees('/pricing')
+    await ada.send('/_goal/signup', POST)
+    advanceClock(10)
+    body = '<div id="promo"></div>'
+    await ada.sees('/pricing')
+    await bob.sees('/pricing?done=yes')
+    expect(await site.totals()).toEqual([2, 0, 0])
+    for (const one of [ada, bob]) await one.send('/_goal/signup', POST)
+    expect(await site.totals()).toEqual([2, 2, 0])
+  })
+
+  test('a boolean segment is reported by its two values', async () => {
+    const site = await start({
+      context: { pro: { from: 'query:pro', type: 'boolean', default: false } },
+      blocks: [experiment({ segment: 'pro' })],
+    })
+    for (const query of ['pro=true', 'pro=false', 'pro=x', '']) await browser(site).sees(`/?${query}`)
+    expect(
+      (await site.report()).segments.map(({ segment, variants }) => [segment, totalOf(variants).visitors]),
+    ).toEqual([
+      ['false', 3],
+      ['true', 1],
+    ])
+  })
+
+  test('without the binding, only a goal asks for it, and the tick does not', async () => {
+    const site = startIsolate({}, { EXPERIMENTS: undefined })
+    const rows = { items: [{ id: 'a' }], name: '{{ item.id }}', children: [text('{{ item.id }}')] }
+    expect((await site.put('/pages/index', experiment({ goal: undefined, variants: rows }))).warnings).toEqual([])
+    expect(await browser(site).sees()).toBe('a')
+    await site.put('/pages/index', experiment({ optimise: true }))
+    const { warnings } = await watched(site).report()
+    expect(JSON.stringify(warnings)).toContain('new_sqlite_classes')
+    await site.worker.scheduled({ scheduledTime: Date.now() }, site.bindings)
+    expect(logs.filter(({ level }) => level === 'error')).toEqual([])
+  })
+})
+
 describe('a link with a goal', () => {
   const link = (href) => block('link', { label: 'Go', href, goal: 'signup' })
 
@@ -294,12 +489,13 @@ describe('optimise', () => {
     const { segments, history } = await site.report()
     expect(segments.map(({ segment, variants }) => [segment, variants.map(({ weight }) => weight)])).toEqual([
       ['free', [0.99, 0.01]],
-      ['pro', [0.01, 0.99]],
+      // There is no verdict yet, so the control keeps a quarter.
+      ['pro', [0.25, 0.75]],
     ])
     expect(history.at(-1).visitors.reduce((a, b) => a + b)).toBe(300)
     for (const { one, plan, shown } of all.slice(0, 40)) expect(await one.sees(`/?plan=${plan}`)).toBe(shown)
-    const later = await Promise.all(Array.from({ length: 40 }, (_, n) => browser(site, `w${n}`).sees('/?plan=pro')))
-    expect(later.filter((name) => name === 'b').length).toBeGreaterThan(35)
+    const later = await Promise.all(Array.from({ length: 100 }, (_, n) => browser(site, `w${n}`).sees('/?plan=pro')))
+    expect(later.filter((name) => name === 'b').length).toBeGreaterThan(64)
     expect((await site.report()).srm_p).toBeGreaterThan(0.01)
   })
 

@@ -6,6 +6,8 @@ export interface Enrolment {
   segment: string
   /** The shares that were in force, by the id of each arm. */
   shares(): [id: string, share: number][]
+  /** Whether those shares give the visitor this arm. If not, only their cookie does. */
+  isDrawn(): boolean
 }
 
 /** What the blocks `experiment` and `goal` need of a request to the Worker. Previews have none, and count nothing. */

@@ -13,16 +13,23 @@ const PRIOR_CONVERSIONS = 2
 /** Each arm's share of new visitors: the floor, and of the rest its chance of being the best. */
 export function thompsonShares(periods: Period[], arms: number): number[] {
   const counts = adjustedCounts(periods, arms)
+  const prior = priorOf(totalOf(counts))
   const wins = counts.map(() => 0)
   for (let draw = 0; draw < DRAWS; draw++) {
     const rates = counts.map(({ visitors, conversions }) =>
-      jStat.beta.sample(1 + conversions, 1 + Math.max(visitors - conversions, 0)),
+      jStat.beta.sample(prior.alpha + conversions, prior.beta + Math.max(visitors - conversions, 0)),
     )
     const best = rates.indexOf(Math.max(...rates))
     wins[best] = (wins[best] ?? 0) + 1
   }
   const floor = Math.min(FLOOR, 0.5 / arms)
   return wins.map((won) => floor + ((1 - floor * arms) * won) / DRAWS)
+}
+
+/** A weak prior around the rate of all arms. Under a flat one, a new arm would be taken to convert half, and get nearly everyone. */
+function priorOf({ visitors, conversions }: Count): { alpha: number; beta: number } {
+  const odds = (1 + conversions) / (1 + Math.max(visitors - conversions, 0))
+  return { alpha: Math.max(odds, 1), beta: Math.max(1 / odds, 1) }
 }
 
 /**

@@ -9,19 +9,20 @@ import type { Approvals } from './approvals.ts'
 import type { Documents, Reference } from './documents.ts'
 import { variantsOf } from './variants.ts'
 
-/** Where the tick has put the weights of an experiment, and on how many visitors of which arms. */
+/** Where the tick has put the weights of an experiment, and on how many visitors of each arm. The numbers are in the order of `arms`. */
 export interface Move {
   key: string
   arms: string[]
-  visitors: number
-  weights: NonNullable<LiveExperiment['weights']>
+  visitors: number[]
+  weights: { segment: string; shares: number[] }[]
 }
 
 /** An experiment whose weights the tick moves. */
 export interface Optimised {
   key: string
   arms: string[]
-  moved: Pick<Move, 'arms' | 'visitors'> | undefined
+  /** The last move, if it was among the same arms. */
+  moved: Move | undefined
 }
 
 /** What follows from the documents. It is stored, so that neither the tick nor a KV write has to work it out. */
@@ -83,7 +84,8 @@ export class Experiments {
         ...new Map([first, ...others].map(({ document }) => [JSON.stringify(document), document])).values(),
       ]
       const dataset = source && { name: source.name, revision: source.revision, columns: source.columns }
-      const weights = optimise ? this.#lastMove(key)?.weights : undefined
+      const move = optimise ? this.#lastMove(key) : undefined
+      const weights = move && liveWeights(move)
       return { key, goal, optimise, segment, variants, weights, dataset, documents, warnings }
     })
   }
@@ -158,7 +160,7 @@ export class Experiments {
       const arms = running.filter(({ weight }) => weight > 0).map(({ id }) => id)
       const move = this.#lastMove(key)
       return goal && optimise && arms.length > 1
-        ? { key, arms, moved: move && { arms: move.arms, visitors: move.visitors } }
+        ? { key, arms, moved: String(move?.arms) === String(arms) ? move : undefined }
         : []
     })
     const isSame = JSON.stringify(live) === JSON.stringify(this.live())
@@ -186,4 +188,11 @@ export class Experiments {
         if (used.kind === 'partials') names.add(used.name)
     return [...names].map((name) => this.#documents.get({ kind: 'partials', name })?.digest).join()
   }
+}
+
+function liveWeights({ arms, weights }: Move): LiveExperiment['weights'] {
+  return weights.map(({ segment, shares }) => [
+    segment,
+    Object.fromEntries(arms.map((id, arm) => [id, shares[arm] ?? 0])),
+  ])
 }

@@ -1,31 +1,21 @@
 import type { MaybePromise } from '../../core/async/maybe-async.ts'
 import { after, attempt } from '../../core/async/maybe-async.ts'
-import { MINUTE } from '../../core/async/time.ts'
 import { messageOf } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
-import { redact, secretsIn } from '../../core/logging/redact.ts'
 import type { CountedEvent } from '../../experiments/counter.ts'
-import { deliver } from '../../experiments/counters.ts'
 import type { Enrolment } from '../../experiments/model/experiment-host.ts'
 import { ExperimentHost } from '../../experiments/model/experiment-host.ts'
-import { NO_COUNTERS } from '../../experiments/model/goal.ts'
 import type { Arm, LiveExperiment } from '../../experiments/model/live.ts'
 import { writeAllocation } from '../../experiments/statistics/periods.ts'
-import { visitorKey } from '../../generation/visitor-key.ts'
-import { ExperimentList } from '../../store/isolate/experiment-list.ts'
+import { ExperimentList, shortHash } from '../../store/isolate/experiment-list.ts'
 import type { RecentCounts } from '../../store/isolate/recent-counts.ts'
 import type { SiteCache } from '../../store/isolate/site-cache.ts'
 import { VISITOR_SECONDS } from '../pages/identity.ts'
 import type { Visit } from '../pages/visit.ts'
 import { SEEN_COOKIE, SeenCookie } from './seen-cookie.ts'
-
-// No real client is on loopback, so these are `simulate` and tests.
-const LOCAL = ['', '127.0.0.1', '0:0:0:0']
-const MOST_DELIVERIES_A_MINUTE = 600
+import { isCountable, sendEvents } from './send-events.ts'
 
 const log = createLogger('experiment')
-
-let hasWarned = false
 
 /** One request's part in the experiments. Nothing that it does makes the response wait. */
 export class Participation extends ExperimentHost {
@@ -34,6 +24,8 @@ export class Participation extends ExperimentHost {
   readonly #recent: RecentCounts
   #seen: SeenCookie | null | undefined
   #goals: Map<string, number> | undefined
+  /** Whether this view may be a visitor's first of some experiment. On an overlay, that can be known only after the headers. */
+  #mayExpose = false
   /** Absent once the headers are made: what is counted after that is sent at once. */
   #events: CountedEvent[] | undefined = []
 
@@ -50,62 +42,62 @@ export class Participation extends ExperimentHost {
 
   seenArm({ key }: LiveExperiment): Arm | undefined {
     const experiment = this.#list.byKey.get(key)
-    const entry = experiment && this.#cookie()?.entryOf(experiment.token)
-    return entry
-      ? experiment?.arms[experiment.armTokens.indexOf(entry.endsWith('!') ? entry.slice(0, -1) : entry)]
-      : undefined
+    const arm = experiment && this.#cookie()?.armOf(experiment.token)
+    return arm ? experiment?.arms[experiment.armTokens.indexOf(arm)] : undefined
   }
 
-  enrol({ key }: LiveExperiment, { arm, segment, shares }: Enrolment): (() => void) | undefined {
+  enrol({ key }: LiveExperiment, { arm, segment, shares, isDrawn }: Enrolment): (() => void) | undefined {
     const experiment = this.#list.byKey.get(key)
     const cookie = this.#cookie()
     if (!cookie || !experiment?.goal) return undefined
     const { token, goal, arms, armTokens } = experiment
     const armToken = armTokens[arms.indexOf(arm)] ?? ''
-    if (cookie.entryOf(token).endsWith('!')) return void cookie.setEntry(token, `${armToken}!`)
+    const settle = (): undefined => void cookie.setEntry(token, `${armToken}!`)
+    const entry = cookie.entryOf(token)
+    if (entry.endsWith('!')) return settle()
+    const allocation = writeAllocation(shares())
+    const pending = `${armToken}.${shortHash(allocation)}`
+    // An arm that was drawn under other shares, or written into the cookie by hand, would skew the split.
+    if (cookie.armOf(token) === armToken && (entry !== pending || !isDrawn())) return settle()
     // On an overlay, the headers may have gone out before the variant found its place. The next view then says so.
     const known = `${token} ${this.#visit.id()}`
-    const isCounted = this.#recent.exposures.get(known)
-    cookie.setEntry(token, isCounted ? `${armToken}!` : armToken)
-    if (isCounted || !this.#mayCount()) return undefined
+    if (this.#recent.exposures.get(known)) return settle()
+    cookie.setEntry(token, pending)
+    if (!isCountable(this.#visit)) return undefined
+    this.#mayExpose = true
     return () => {
-      cookie.setEntry(token, `${armToken}!`)
-      const allocation = writeAllocation(shares())
-      const event: CountedEvent = {
-        type: 'exposure',
-        time: this.#visit.time,
-        goal,
-        experiment: key,
-        arm: arm.id,
-        segment,
-        allocation,
-      }
-      if (this.#events) this.#events.push(event)
-      else this.#send([event])
+      settle()
+      const { time } = this.#visit
+      this.#count({ type: 'exposure', time, goal, experiment: key, arm: arm.id, segment, allocation })
     }
   }
 
   reach(goal: string, value = 0): void {
     if (!this.#list.goals.has(goal) || this.#goals?.has(goal)) return
     this.#goals = (this.#goals ?? new Map()).set(goal, value)
+    if (!this.#events) this.#countGoal(goal, value)
   }
 
   /** Sends what there is to count, and sets the cookie. Call it once, before the headers are made. */
   finish(): void {
-    const exposures = this.#events ?? []
+    if (this.#goals) for (const [goal, value] of this.#goals) this.#countGoal(goal, value)
+    if (this.#events?.length) this.#send(this.#events)
     this.#events = undefined
+    if (this.#seen?.isChanged) this.#visit.setCookie(SEEN_COOKIE, this.#seen.toString(), VISITOR_SECONDS)
+  }
+
+  #countGoal(goal: string, value: number): void {
     const visit = this.#visit
-    const cookie = this.#goals ? this.#cookie() : this.#seen
-    if (!cookie) return
-    const events = [...exposures]
-    for (const [goal, value] of this.#goals ?? []) {
-      if (visit.identity?.isNew || !this.#mayCount()) break
-      // A goal comes before the exposures of its own page, so it stays open for them.
-      if (exposures.length > 0 || cookie.noteGoal(goal))
-        events.push({ type: 'goal', time: visit.time - Number(exposures.length > 0), goal, value })
-    }
-    if (events.length > 0) this.#send(events)
-    if (cookie.isChanged) visit.setCookie(SEEN_COOKIE, cookie.toString(), VISITOR_SECONDS)
+    const cookie = this.#cookie()
+    if (!cookie || visit.identity?.isNew || !isCountable(visit)) return
+    // A goal comes before the exposures of its own page, so it stays open for them.
+    if (this.#mayExpose) this.#count({ type: 'goal', time: visit.time - 1, goal, value })
+    else if (cookie.noteGoal(goal)) this.#count({ type: 'goal', time: visit.time, goal, value })
+  }
+
+  #count(event: CountedEvent): void {
+    if (this.#events) this.#events.push(event)
+    else this.#send([event])
   }
 
   /** Null for a visitor who takes no part: a crawler, one without consent, or a HEAD request. */
@@ -117,40 +109,14 @@ export class Participation extends ExperimentHost {
     return this.#seen
   }
 
-  /** Nobody has looked at what a browser fetches ahead. */
-  #mayCount(): boolean {
-    const visit = this.#visit
-    if (!visit.env.EXPERIMENTS) warnOfNoCounters()
-    return (
-      Boolean(visit.env.EXPERIMENTS) && !(visit.header('sec-purpose') ?? visit.header('purpose'))?.includes('prefetch')
-    )
-  }
-
   #send(events: CountedEvent[]): void {
-    const visit = this.#visit
-    const id = visit.id() ?? ''
-    const key = visitorKey(visit.request)
-    const address = LOCAL.includes(key) ? undefined : key
-    const { exposures, deliveries } = this.#recent
-    if (address) {
-      // The counters limit what a client can change. This limits what it can cost.
-      const minute = `${address} ${Math.floor(visit.time / MINUTE)}`
-      const sent = (deliveries.get(minute) ?? 0) + 1
-      deliveries.set(minute, sent, 100)
-      if (sent === MOST_DELIVERIES_A_MINUTE)
-        log.warn('One address is sending too much to count, so the rest of its minute is left out')
-      if (sent > MOST_DELIVERIES_A_MINUTE) return
-    }
-    const remember = (): void => {
-      for (const event of events)
-        if (event.type === 'exposure')
-          exposures.set(`${this.#list.byKey.get(event.experiment)?.token} ${id}`, true, 2 * id.length + 20)
-    }
-    visit.waitUntil(
-      deliver(visit.env, id, address, events).then(remember, (error: unknown) =>
-        log.error('A visitor could not be counted', { error: redact(messageOf(error), secretsIn(visit.env)) }),
-      ),
-    )
+    sendEvents(this.#visit, events, this.#recent, () => {
+      for (const event of events) {
+        if (event.type !== 'exposure') continue
+        const known = `${this.#list.byKey.get(event.experiment)?.token} ${this.#visit.id()}`
+        this.#recent.exposures.set(known, true, 2 * known.length)
+      }
+    })
   }
 }
 
@@ -169,9 +135,4 @@ export function participate(visit: Visit, site: SiteCache): MaybePromise<Partici
     visit.participation = participation
     return participation
   })
-}
-
-function warnOfNoCounters(): void {
-  if (!hasWarned) log.error(NO_COUNTERS)
-  hasWarned = true
 }

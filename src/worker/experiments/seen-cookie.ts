@@ -8,8 +8,8 @@ const MOST_ENTRIES = 100
 
 /**
  * What a browser remembers of its visitor's experiments, so that a later view needs no counter. Entries stand between
- * tildes: `experiment.arm`, with a "!" once it is counted, and `!goal` for a goal reported since the last exposure.
- * A forged one only changes what its own visitor sees, since the counters keep their own record.
+ * tildes: `experiment.arm!` once there is nothing more to count, until then `experiment.arm.shares`, and `!goal` for a
+ * goal reported since the last exposure. By editing it, visitors can choose what they see or stay uncounted, and no more.
  */
 export class SeenCookie {
   isChanged = false
@@ -22,15 +22,21 @@ export class SeenCookie {
     this.#text = cookie?.startsWith(this.#start) && cookie.endsWith('~') && SOUND.test(cookie) ? cookie : this.#start
   }
 
-  /** The entry of an experiment: the token of its arm, and a "!" if it is counted. Empty if there is none. */
+  /** The entry of an experiment: what follows its token. Empty if there is none. */
   entryOf(experiment: string): string {
     const at = this.#text.indexOf(`~${experiment}.`)
     return at < 0 ? '' : this.#text.slice(at + experiment.length + 2, this.#text.indexOf('~', at + 1))
   }
 
+  /** The token of the arm that the visitor was given. Empty if there is none. */
+  armOf(experiment: string): string {
+    const entry = this.entryOf(experiment)
+    return entry.slice(0, entry.endsWith('!') ? -1 : Math.max(entry.indexOf('.'), 0))
+  }
+
   setEntry(experiment: string, entry: string): void {
-    const old = this.entryOf(experiment)
-    if (entry === old) return
+    const mayCount = !entry.endsWith('!') && this.#text.includes('~!')
+    if (entry === this.entryOf(experiment) && !mayCount) return
     // A goal that was reached before has yet to count for this experiment.
     const isKept = (other: string): boolean => !other.startsWith(`${experiment}.`) && !other.startsWith('!')
     this.#write([...this.#entries().filter(isKept), `${experiment}.${entry}`])
