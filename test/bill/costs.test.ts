@@ -39,6 +39,21 @@ test('in front of a site, an asset or a warm page costs its request, and a cold 
   for (const bill of [bills.coldPassedOn, bills.coldOverlay]) expect(bill).toEqual({ ...bills.warmView, kvReads: 2 })
 })
 
+test('a new visitor and a conversion each ask one counter, and a returning visitor none', () => {
+  for (const bill of [bills.newVisitor, bills.conversion]) {
+    expect(bill).toMatchObject({ objectRequests: 1, kvReads: 0, kvWrites: 0 })
+    expect(bill.rowsWritten).toBeLessThanOrEqual(4)
+  }
+  // The line is the exposure's.
+  expect(bills.returningVisitor).toEqual({ ...bills.warmView, logs: 1 })
+})
+
+test('an idle optimised experiment costs each tick a few rows of each counter, and writes nothing', () => {
+  const { rowsRead } = bills.idleOptimisedHour
+  expect(bills.idleOptimisedHour).toEqual({ ...bills.idleHour, objectRequests: 60 * 9, rowsRead })
+  expect((rowsRead - bills.idleHour.rowsRead) / 60 / 8).toBeLessThanOrEqual(4)
+})
+
 test('a publish is one request to the record and one KV write, and no alarm follows', () => {
   expect(bills.publish).toMatchObject({ objectRequests: 1, kvWrites: 1, alarms: 0 })
 })

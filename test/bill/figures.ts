@@ -21,6 +21,10 @@ const SCENARIOS = {
   passedOnAsset: 'An asset of the origin, new to a warm isolate',
   coldOverlay: 'A cold view of an overlay with no data',
   warmOverlay: 'A warm view of an overlay',
+  newVisitor: 'A new visitor of an experiment with a goal',
+  returningVisitor: 'A returning visitor of it',
+  conversion: 'A conversion',
+  idleOptimisedHour: 'An idle hour with an optimised experiment',
   dayWithoutWrites: `A day with KV's write quota spent and ${STUCK_KEYS} keys waiting`,
 }
 const ITEMS = {
@@ -59,7 +63,26 @@ function priceOf(page, item) {
     .split('|')
     .slice(2, 5)
     .map((cell) => amountIn(cell.trim()))
-  return { free, cost: (used) => (Math.max(used - included, 0) / 1e6) * perMillion }
+  return { free, perMillion, cost: (used) => (Math.max(used - included, 0) / 1e6) * perMillion }
+}
+
+/** What counting adds for a million visitors, of whom one in twenty converts, once the included amounts are used up. */
+function visitorsTable(page, { newVisitor, conversion }) {
+  const [visitors, conversions] = [1e6, 5e4]
+  const counted = (item) => visitors * newVisitor[item] + conversions * conversion[item]
+  const rows = [
+    ['Requests', conversions * conversion.requests],
+    ['Durable Object requests', counted('objectRequests')],
+    // Each leaves two rows to delete, and the daily sweep reads a visitor's row for 90 days.
+    ['Durable Object rows written', counted('rowsWritten') + 2 * (visitors + conversions)],
+    ['Durable Object rows read', counted('rowsRead') + 90 * visitors],
+  ].map(([item, used]) => ({ item, used, cost: (used / 1e6) * priceOf(page, item).perMillion }))
+  const total = rows.reduce((sum, { cost }) => sum + cost, 0)
+  return table(
+    ['Counting adds', 'Use', 'Cost'],
+    ...rows.map(({ item, used, cost }) => [item, number(used), dollars(cost, 2)]),
+    ['In all', '', `**${dollars(total, 2)}**`],
+  )
 }
 
 function sections(page, bills) {
@@ -103,6 +126,7 @@ function sections(page, bills) {
       traffic('So spread out that every view rereads its keys', VIEWS * recheckedView.kvReads),
       traffic('Every view on a cold isolate, with a lookup in a large dataset', VIEWS * coldLookupView.kvReads),
     ),
+    visitors: visitorsTable(page, bills),
     free: table(
       ['Work', 'Fits in a day', 'Bound by'],
       ['Views of busy pages', `About ${roughly(requests.free - 24 * idleHour.requests)}`, "Requests, less the tick's"],

@@ -1,4 +1,5 @@
 // The scenarios whose counts docs/costs.md prints. A feature that costs anything adds its own.
+import { browser, experiment } from '../support/experiments.ts'
 import { flowFiles, numbered, step } from '../support/flows.ts'
 import { DAY, HOUR, MINUTE, startMeteredSite } from '../support/meter.ts'
 import { startOrigin } from '../support/origin-server.ts'
@@ -61,7 +62,7 @@ export async function countScenarios() {
   await site.refuse(['put'])
   for (let n = 0; n < STUCK_KEYS; n++) await site.api('PUT', `/pages/stuck-${n}`, [text('Waiting')])
   bills.dayWithoutWrites = await site.bill(() => site.advance(DAY))
-  return { ...bills, ...(await countInFrontOfOrigin()) }
+  return { ...bills, ...(await countInFrontOfOrigin()), ...(await countExperiment()) }
 }
 
 async function countInFrontOfOrigin() {
@@ -87,5 +88,28 @@ async function countInFrontOfOrigin() {
   await site.newIsolate()
   bills.coldOverlay = await view('/pricing', 'document', 'New')
   bills.warmOverlay = await view('/pricing', 'document', 'New')
+  return bills
+}
+
+async function countExperiment() {
+  await using site = await startMeteredSite()
+  await site.api('PUT', '/pages/index', experiment({ optimise: true }))
+  await site.advance(5 * MINUTE)
+  const visitor = (n) =>
+    browser({ fetch: (path, init) => fetch(site.url + path, init) }, undefined, { 'cf-connecting-ip': `192.0.2.${n}` })
+  // Enough for every counter to have both variants, and for the weights to be worked out.
+  for (let n = 1; n <= 120; n++) await visitor(n).sees()
+  await site.advance(5 * MINUTE)
+  await visitor(121).sees()
+
+  const one = visitor(0)
+  const bills = {}
+  bills.newVisitor = await site.bill(() => one.sees())
+  bills.returningVisitor = await site.bill(() => one.sees())
+  bills.conversion = await site.bill(() => one.send('/_goal/signup', { method: 'POST' }))
+  const { variants } = await site.api('GET', '/experiments/hero')
+  if (!variants.some(({ conversions }) => conversions === 1)) throw new Error('The conversion was not counted')
+  await site.advance(HOUR)
+  bills.idleOptimisedHour = await site.bill(() => site.advance(HOUR))
   return bills
 }
