@@ -112,15 +112,17 @@ test('a challenger that beats the control is named the winner, though the traffi
 })
 
 test('one early visitor of a rare variant is no mismatch, and many are', () => {
-  const chance = (...visitors) =>
-    mismatchChance([
-      period(
-        visitors.map((count) => [0, count]),
-        [0.99, 0.01],
-      ),
-    ])
-  expect(chance(4, 1)).toBe(1)
-  expect(chance(200, 30)).toBeLessThan(0.001)
+  const verdict = (...visitors) =>
+    judge(
+      [
+        period(
+          visitors.map((count) => [0, count]),
+          [0.99, 0.01],
+        ),
+      ],
+      2,
+    ).verdict
+  expect([verdict(4, 1), verdict(200, 30)]).toEqual(['collecting', 'mismatch'])
 })
 
 test('a new variant does not take nearly everyone, and is looked at again long before the whole has grown', () => {

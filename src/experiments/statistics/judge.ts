@@ -1,6 +1,6 @@
 import type { Comparison } from './compare.ts'
 import { compare, halfWidth } from './compare.ts'
-import { mismatchChance } from './mismatch.ts'
+import { isMismatch, mismatchChance } from './mismatch.ts'
 import type { Period } from './periods.ts'
 import { totalOf } from './periods.ts'
 
@@ -18,7 +18,6 @@ export interface Judgement {
 }
 
 const ALPHA = 0.05
-const MISMATCH_BELOW = 0.001
 /** A lift that is surely smaller than this counts as no difference. */
 export const NEGLIGIBLE_LIFT = 0.05
 const MOST_GROWTH = 1e6
@@ -29,7 +28,7 @@ export function judge(periods: Period[], arms: number): Judgement {
   const alpha = ALPHA / Math.max(arms - 1, 1)
   const comparisons = Array.from({ length: Math.max(arms - 1, 0) }, (_, index) => compare(periods, index + 1, alpha))
   const found = { mismatchChance: mismatchChance(periods), comparisons, winner: undefined, visitorsNeeded: undefined }
-  if (found.mismatchChance < MISMATCH_BELOW) return { ...found, verdict: 'mismatch' }
+  if (isMismatch(periods)) return { ...found, verdict: 'mismatch' }
   const [best] = comparisons.filter(isAhead).sort((a, b) => b.lift - a.lift)
   if (best) return { ...found, verdict: 'winner', winner: comparisons.indexOf(best) + 1 }
   if (arms > 1 && comparisons.every(isBehind)) return { ...found, verdict: 'winner', winner: 0 }
