@@ -18,6 +18,8 @@ const VariantResultSchema = v.object({
   interval: v.nullable(v.tuple([v.number(), v.number()])),
   chance_to_win: NullableNumber,
   weight: v.number(),
+  /** If the variants are rows. The results of a segment leave it out. */
+  row: v.optional(PropertiesSchema),
 })
 
 const ResultsSchema = v.object({

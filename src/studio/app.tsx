@@ -3,10 +3,13 @@ import { SWRConfig } from 'swr'
 import { Redirect, Route, Router, Switch } from 'wouter'
 import { useHashLocation } from 'wouter/use-hash-location'
 import type { Session } from '../api/team.ts'
+import { unescapeParam } from './api/experiments.ts'
 import { useApi } from './api/hooks.ts'
 import { SignedIn } from './api/rights.ts'
 import { useSession } from './api/session.ts'
 import { EditorScreen } from './editor/editor.tsx'
+import { ExperimentScreen } from './experiments/experiment-screen.tsx'
+import { ExperimentsScreen } from './experiments/experiments-screen.tsx'
 import { DatasetScreen, DatasetsScreen } from './screens/datasets.tsx'
 import { DocumentsScreen } from './screens/documents.tsx'
 import { FilesScreen } from './screens/files.tsx'
@@ -63,6 +66,10 @@ function Screens(): ReactNode {
       <Route path="/datasets/:name">{({ name }) => <DatasetScreen key={name} name={name} />}</Route>
       <Route path="/files" component={FilesScreen} />
       <Route path="/translations" component={TranslationsScreen} />
+      <Route path="/experiments" component={ExperimentsScreen} />
+      <Route path="/experiments/:name">
+        {({ name }) => <ExperimentScreen key={name} name={unescapeParam(name)} />}
+      </Route>
       <Route path="/settings" component={SettingsScreen} />
       <Route path="/flows" component={FlowsScreen} />
       <Route path="/flows/:name">{({ name }) => <FlowScreen key={name} name={name} />}</Route>

@@ -30,6 +30,9 @@ const anyBranch: v.GenericSchema<unknown, Branch> = v.instance(Branch)
 const nested: v.GenericSchema<unknown, Properties[]> = v.custom<Properties[]>(Array.isArray)
 const verdict: v.GenericSchema<unknown, boolean> = v.boolean()
 
+// The JSON Schema is made from the first schema of a pipe, so that one has the mark too.
+const variableName = mark('variable', v.unknown())
+
 type Media = 'image' | 'video'
 
 function safeUrl(media: Media | undefined): v.GenericSchema<string> {
@@ -70,7 +73,7 @@ export const field = {
   /** The name of a partial. `expand` gets its blocks as a branch. */
   partial: (): Field<typeof anyBranch> => mark('partial', anyBranch),
   /** The name of a variable, which counts as read by the page. Hooks get its value, as text. */
-  variable: (): Field<v.GenericSchema<unknown, string>> => mark('variable', v.pipe(v.unknown(), v.transform(toText))),
+  variable: (): Field<v.GenericSchema<unknown, string>> => mark('variable', v.pipe(variableName, v.transform(toText))),
   /** Text whose placeholders the block fills itself. Hooks get it as it is written. */
   template: (): Field<v.GenericSchema<string>> => mark('template', v.string()),
   /** A condition, like `when`. Hooks get whether it holds. */

@@ -6,7 +6,7 @@ import type { BlockTypes } from '../../api/site.ts'
 import { dig } from '../../core/values/values.ts'
 import type { Kind } from '../../site/kinds.ts'
 import { ApiError, call, getAll } from './client.ts'
-import type { EditableType, Schema } from './json-schema.ts'
+import { type EditableType, inlineDefinitions, type Schema } from './json-schema.ts'
 
 export type Loaded<T> = Pick<SWRResponse<T, ApiError>, 'data' | 'error' | 'mutate'>
 
@@ -22,7 +22,11 @@ export function useListing(kind: Kind): Loaded<ListedDocument[]> {
 export function useCatalogue(): Loaded<Map<string, EditableType>> {
   const load = async (): Promise<Map<string, EditableType>> => {
     const { items } = await call<BlockTypes>('GET', '/blocks')
-    return new Map(items.filter(({ kind }) => kind === 'block').map((entry) => [entry.type, entry]))
+    return new Map(
+      items
+        .filter(({ kind }) => kind === 'block')
+        .map((entry) => [entry.type, { ...entry, schema: inlineDefinitions(entry.schema) }]),
+    )
   }
   return useSWR(['catalogue'], load, { revalidateOnFocus: false })
 }

@@ -17,11 +17,14 @@ export function BlockForm({
   draft,
   catalogue,
   verdict,
+  children,
 }: {
   row: TreeRow
   draft: Draft
   catalogue: Catalogue
   verdict: Verdict | undefined
+  /** Shown above the fields. */
+  children?: ReactNode
 }): ReactNode {
   const known = catalogue.get(type)
   const faults = [
@@ -45,6 +48,7 @@ export function BlockForm({
       <p className="hint">
         {known?.description} {partial && <Link href={pathOf('partials', partial)}>Edit {partial}</Link>}
       </p>
+      {children}
       <Faults faults={faults} />
       <Form schema={known?.schema ?? {}} {...editing('properties')} />
       <ConditionEditor label="Show only when" {...editing('when')} />

@@ -4,6 +4,8 @@ import type { Properties } from '../../core/values/values.ts'
 import { pathOf } from '../api/client.ts'
 import { useAction, useBodySchema, useCatalogue, useListing } from '../api/hooks.ts'
 import { languagesOf, namesIn, useSettings } from '../api/settings.ts'
+import { BlockExperiment } from '../experiments/block-experiment.tsx'
+import { useSelectedVariant } from '../experiments/use-selected-variant.ts'
 import { VariableNames } from '../forms/condition-editor.tsx'
 import { EditorContext, Issues } from '../forms/inputs.tsx'
 import { ElementPanel, indexOf, type Picked } from '../overlay/element-panel.tsx'
@@ -63,6 +65,7 @@ function Editor({
   // Where the block from the catalogue goes: to a path, or into a new region with these properties.
   const [adding, setAdding] = useState<string | Properties>()
   const [lastPicked, setPicked] = useState<Picked>()
+  useSelectedVariant(document, selected, setViewer)
   const overlay = useOverlayPath(name, document)
   const originPath = overlay?.path
   // A partial is shown alone, since it may itself be the layout or a part of it.
@@ -178,7 +181,9 @@ function Editor({
                   draft={draft}
                   catalogue={catalogue}
                   verdict={explain?.blocks.find(({ path }) => path === row.path)}
-                />
+                >
+                  <BlockExperiment {...{ name, row, rows, draft, catalogue }} />
+                </BlockForm>
               </EditorContext>
             )}
             {panel === 'Settings' && schema && <PageSettings schema={schema} draft={draft} partials={partials} />}

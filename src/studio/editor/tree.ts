@@ -1,6 +1,6 @@
 import { dig, isRecord, listAt, own, type Properties, textAt } from '../../core/values/values.ts'
 import type { EditableType, Schema } from '../api/json-schema.ts'
-import { holdsBlocks, simplify } from '../forms/schema.ts'
+import { holdsBlocks, narrow } from '../forms/schema.ts'
 import { toWords } from '../ui/format.ts'
 
 export type Catalogue = ReadonlyMap<string, EditableType>
@@ -76,7 +76,7 @@ export function mainSlot(row: TreeRow | undefined): Slot | undefined {
 }
 
 function slotsIn(given: Schema, value: unknown, path: string, label: string): Slot[] {
-  const schema = simplify(given)
+  const schema = narrow(given, value)
   const { items, properties = {} } = schema
   if (holdsBlocks(schema)) return [{ path, label }]
   if (items)

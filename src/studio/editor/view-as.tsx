@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import type { Explained, Variable } from '../../api/preview.ts'
+import { useExperiments, variantNames } from '../api/experiments.ts'
 import { Choice, Labelled, ParsedInput } from '../forms/inputs.tsx'
 import { withKey } from '../forms/schema.ts'
 import { cellText } from '../ui/format.ts'
@@ -17,6 +18,7 @@ const MOST_VERDICTS = 200
 /** Lets an editor set each variable that the page reads, and shows the effect on caching and on each block. */
 export function ViewAs({ explain, viewer, onChange, onSelect }: Props): ReactNode {
   const { variables, experiments, blocks } = explain
+  const live = useExperiments(experiments.length > 0).data?.items
   const set = (part: 'vars' | 'variants', name: string) => (value: unknown) =>
     onChange({ ...viewer, [part]: withKey(viewer[part], name, value) })
   const fromVisitor = variables.filter(
@@ -50,11 +52,19 @@ export function ViewAs({ explain, viewer, onChange, onSelect }: Props): ReactNod
         />
       ))}
       {[...new Map(experiments.map(({ key, variants }) => [key, variants]))].map(([key, variants]) => (
-        <Labelled key={key} label={`Variant of ${key}`}>
+        <Labelled
+          key={key}
+          label={`Variant of ${key}`}
+          hint={
+            variants.length === 0 &&
+            !live?.some((one) => one.key === key) &&
+            'Its rows are listed here once it is published.'
+          }
+        >
           {(control) => (
             <Choice
               {...control}
-              options={variants}
+              {...(variants.length > 0 ? { options: variants } : variantNames(live?.find((one) => one.key === key)))}
               none="As assigned"
               value={viewer.variants[key]}
               onChange={set('variants', key)}

@@ -7,7 +7,7 @@ import { Choice, type Editing, EditorContext, Faults, ParsedInput, parseLoosely,
 import { AUDIENCE_RULE, OPERATORS, type Rule, toCondition, toRules } from './rules.ts'
 
 /** The id of the list of variable names that inputs suggest. */
-const VARIABLE_NAMES = 'variable-names'
+export const VARIABLE_NAMES = 'variable-names'
 const BUILT_INS = ['device', 'language', 'country', 'region', 'city', 'timezone', 'path', 'now', 'visitor']
 
 /** The variables that the rules on a screen suggest, besides the built-in ones. */

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react'
 import type { FlowTrace } from '../../api/flow-trace.ts'
-import { SITE_TEXTS } from '../../core/text/built-in-names.ts'
+import { EXPERIMENT_INPUT, SITE_TEXTS } from '../../core/text/built-in-names.ts'
 import { isRecord, type Properties, textAt } from '../../core/values/values.ts'
 import { pathOf } from '../api/client.ts'
+import { useExperiments } from '../api/experiments.ts'
 import { useApi, useBodySchema, useListing } from '../api/hooks.ts'
 import type { Schema } from '../api/json-schema.ts'
 import { Choice, Labelled } from './inputs.tsx'
@@ -14,6 +15,19 @@ const OPTIONS = ['model', 'max_concurrency', 'token_cap', 'max_failure_rate']
 /** The fields that a run and a schedule share. */
 export function RunFields({ value, onChange }: { value: Properties; onChange(value: Properties): void }): ReactNode {
   const datasets = useListing('datasets').data?.map(({ name }) => name) ?? []
+  const experiments = useExperiments().data?.items ?? []
+  const listed = {
+    [SITE_TEXTS]: 'The site’s texts that have no translation',
+    ...Object.fromEntries(
+      experiments.map(({ key }) => [EXPERIMENT_INPUT + key, `The variants of ${key}, with their results`]),
+    ),
+  }
+  const setInput = (input: unknown): void => {
+    // New variants reach an experiment only through its own dataset.
+    const output = experiments.find(({ key }) => EXPERIMENT_INPUT + key === input)?.dataset
+    const isUnchosen = !value.output || value.output === value.flow
+    onChange({ ...withKey(value, 'input', input), ...(output && isUnchosen && { output }) })
+  }
   const flow = textAt(value, 'flow')
   const declared = Object.entries(
     useApi<FlowTrace>(flow ? `${pathOf('flows', flow)}/trace` : null).data?.parameters ?? {},
@@ -31,10 +45,10 @@ export function RunFields({ value, onChange }: { value: Properties; onChange(val
         {(control) => (
           <Choice
             {...control}
-            options={[...datasets, SITE_TEXTS]}
-            names={{ [SITE_TEXTS]: 'The site’s texts that have no translation' }}
+            options={[...datasets, ...Object.keys(listed)]}
+            names={listed}
             value={value.input}
-            onChange={(input) => onChange(withKey(value, 'input', input))}
+            onChange={setInput}
           />
         )}
       </Labelled>

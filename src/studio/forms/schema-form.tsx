@@ -5,7 +5,7 @@ import type { Schema } from '../api/json-schema.ts'
 import { MediaInput } from '../files/media-input.tsx'
 import { cellText, toWords } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
-import { ConditionEditor } from './condition-editor.tsx'
+import { ConditionEditor, VARIABLE_NAMES } from './condition-editor.tsx'
 import { DurationInput, SourceFields } from './context-fields.tsx'
 import {
   Choice,
@@ -111,6 +111,15 @@ export function Field(props: FieldProps): ReactNode {
             />
           )
         if (schema.isDuration) return <DurationInput {...control} label={label} value={value} onChange={onChange} />
+        if (kind === 'variable')
+          return (
+            <input
+              {...control}
+              list={VARIABLE_NAMES}
+              value={cellText(value)}
+              onChange={({ target }) => setText(target.value)}
+            />
+          )
         if (schema.isColour) return <ColourInput {...control} value={value} onChange={onChange} />
         if (media && !isVariable)
           return <MediaInput {...control} label={label} media={media} value={cellText(value)} onChange={setText} />

@@ -5,6 +5,7 @@ import { Link, useLocation } from 'wouter'
 import type { Published } from '../../api/documents.ts'
 import type { Properties } from '../../core/values/values.ts'
 import { pathOf, request } from '../api/client.ts'
+import { download } from '../api/download.ts'
 import { useAction } from '../api/hooks.ts'
 import { type Rows, readRows } from '../api/rows.ts'
 import { Labelled } from '../forms/inputs.tsx'
@@ -62,11 +63,6 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
       <IconButton icon={Trash2} label={`Delete row ${number}`} onClick={() => setDeleting({ row, number })} />
     </>
   )
-  const download = async (extension: string, accept: string): Promise<void> => {
-    const href = URL.createObjectURL(await (await request('GET', path, { headers: { accept } })).blob())
-    Object.assign(document.createElement('a'), { href, download: `${name}.${extension}` }).click()
-    URL.revokeObjectURL(href)
-  }
   const actions = (
     <>
       <IconButton icon={HistoryIcon} label="History" onClick={() => setShowsHistory(true)} />
@@ -76,7 +72,7 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
           type="button"
           aria-label={`Download as ${extension.toUpperCase()}`}
           disabled={downloading.busy}
-          onClick={() => downloading.run(() => download(extension, accept))}
+          onClick={() => downloading.run(() => download(path, accept, `${name}.${extension}`))}
         >
           <Download size={15} aria-hidden /> {extension.toUpperCase()}
         </button>

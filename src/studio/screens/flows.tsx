@@ -2,6 +2,7 @@ import { type ReactNode, useState } from 'react'
 import { Link, useLocation } from 'wouter'
 import type { FlowTrace } from '../../api/flow-trace.ts'
 import type { StartedRun } from '../../api/runs.ts'
+import { IMPROVE_COPY_FLOW } from '../../core/text/built-in-names.ts'
 import { type Properties, textAt } from '../../core/values/values.ts'
 import { call, pathOf } from '../api/client.ts'
 import { useAction, useApi } from '../api/hooks.ts'
@@ -22,7 +23,12 @@ export function FlowsScreen(): ReactNode {
           <Link href={pathOf('flows', name)}>{name}</Link>
         </td>
       )}
-    />
+    >
+      <p className="muted">
+        Built in: <Link href={pathOf('flows', IMPROVE_COPY_FLOW)}>{IMPROVE_COPY_FLOW}</Link> writes the next variants of
+        an experiment.
+      </p>
+    </Listing>
   )
 }
 

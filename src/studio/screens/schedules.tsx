@@ -6,7 +6,7 @@ import { Link } from 'wouter'
 import type { Paged } from '../../api/common.ts'
 import type { ListedDocument } from '../../api/documents.ts'
 import type { ListedRun } from '../../api/runs.ts'
-import { TRANSLATION_FLOW } from '../../core/text/built-in-names.ts'
+import { IMPROVE_COPY_FLOW, TRANSLATION_FLOW } from '../../core/text/built-in-names.ts'
 import { type Properties, textAt } from '../../core/values/values.ts'
 import { call, pathOf } from '../api/client.ts'
 import { useApi, useListing } from '../api/hooks.ts'
@@ -91,7 +91,7 @@ function ScheduleCells({ name, revision, onEdit }: ListedDocument & { onEdit(edi
 function ScheduleDialog({ edit, onChange }: { edit: Edit; onChange(edit: Edit | undefined): void }): ReactNode {
   const { name, revision, schedule } = edit
   const stored = useListing('flows').data?.map((flow) => flow.name) ?? []
-  const flows = [...new Set([...stored, TRANSLATION_FLOW])]
+  const flows = [...new Set([...stored, TRANSLATION_FLOW, IMPROVE_COPY_FLOW])]
   const set = (key: string) => (value: unknown) => onChange({ ...edit, schedule: withKey(schedule, key, value) })
   const times = describeTimes(schedule)
   const spoken = (date: Date): string =>

@@ -101,10 +101,15 @@ async function countsOf(experiments: Experiment[], env: Env, byTime = false): Pr
 
 function describe(experiment: Experiment, counts: TimedCount[], env: Env): ListedExperiment {
   const { key, goal = null, optimise, segment = null, dataset, documents, variants, warnings } = experiment
+  const results = resultsOf(experiment, counts)
   return {
     key,
     goal,
-    ...resultsOf(experiment, counts),
+    ...results,
+    variants: results.variants.map((result) => ({
+      ...result,
+      row: variants.find(({ id }) => id === result.id)?.cells,
+    })),
     optimise,
     segment,
     dataset: dataset?.name ?? null,
