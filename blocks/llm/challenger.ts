@@ -12,6 +12,9 @@ import { chatRequest, MODEL_CONFIG } from './model-config.ts'
 const OWN_KEYS = ['instructions', 'copy_column', 'variants']
 // A challenger that no longer leads makes room once it is this unlikely to beat the control, on this many visitors.
 const HOPELESS = { chance: 0.05, visitors: 200 }
+// Only `optimise` gives a variant so little traffic, and only when it is surely not the best. The control then gets as
+// little, so the comparison with it would take very long to say so.
+const STARVED = { traffic: 0.015, visitors: 50 }
 
 export const challenger = defineRowBlock({
   type: 'ChallengerBlock',
@@ -32,18 +35,15 @@ export const challenger = defineRowBlock({
   trace: sameColumns,
   async generate(rows, config, { columns, chat, warn }) {
     const own = columns.filter((column) => !RESULT_COLUMNS.includes(column))
-    const nameColumn =
-      own.find((column) => rows.every((row) => toText(row[column]) === toText(row.variant))) ?? 'variant'
+    const nameColumn = findNameColumn(own, rows)
     const copyColumn = findCopyColumn(
       config.copy_column,
       own.filter((column) => column !== nameColumn),
       own,
     )
     const copyOf = (row: Row): string => toText(row[copyColumn])
-    const kept = rows.filter((row) => !isLoser(row))
-    const [leader] = kept
-      .filter(({ standing }) => standing !== 'waiting')
-      .sort((a, b) => Number(b.lift) - Number(a.lift))
+    const kept = rows.filter((row) => !isLoser(row, rows))
+    const [leader] = kept.filter(({ standing }) => standing !== 'waiting').sort(bestFirst)
     const tried = [...rows]
     for (let free = Math.max(config.variants, rows.length) - kept.length; leader && free > 0; free--) {
       const messages: Message[] = [
@@ -69,14 +69,40 @@ export const challenger = defineRowBlock({
   },
 })
 
-function isLoser({ standing, visitors, chance_to_win: chance }: Row): boolean {
+function isLoser(row: Row, all: Row[]): boolean {
+  const { standing, visitors, chance_to_win: chance } = row
+  // A proven variant gives way only to another that is proven.
+  if (standing === 'ahead')
+    return isStarved(row) && all.some((other) => other.standing === 'ahead' && !isStarved(other))
   const isHopeless = typeof chance === 'number' && chance < HOPELESS.chance && Number(visitors) >= HOPELESS.visitors
-  return standing === 'behind' || (standing === 'undecided' && isHopeless)
+  return standing === 'behind' || (standing === 'undecided' && (isHopeless || isStarved(row)))
+}
+
+function isStarved({ traffic, visitors }: Row): boolean {
+  return typeof traffic === 'number' && traffic < STARVED.traffic && Number(visitors) >= STARVED.visitors
+}
+
+function bestFirst(a: Row, b: Row): number {
+  const isAhead = ({ standing }: Row): number => Number(standing === 'ahead')
+  return Number(b.traffic) - Number(a.traffic) || isAhead(b) - isAhead(a) || Number(b.lift) - Number(a.lift)
+}
+
+/** The column that the variants' names are made of, as by "{{ row.id }}" or "headline-{{ row.id }}". */
+function findNameColumn(columns: string[], rows: Row[]): string {
+  const cellsOf = (column: string): string[] => rows.map((row) => toText(row[column]))
+  const names = cellsOf('variant')
+  const distinct = columns.filter((column) => new Set(cellsOf(column).filter(Boolean)).size === rows.length)
+  return (
+    distinct.find((column) => cellsOf(column).every((cell, index) => names[index] === cell)) ??
+    distinct.find((column) => cellsOf(column).every((cell, index) => names[index]?.includes(cell))) ??
+    'variant'
+  )
 }
 
 function findCopyColumn(named: string, candidates: string[], all: string[]): string {
+  if (all.length === 0) throw new BlockValidationError('There is no copy to rewrite: the variants must be rows')
   const [only] = candidates.length === 1 ? candidates : all.length === 1 ? all : []
-  const found = named ? all.find((column) => column === named) : (only ?? all.find((column) => column === 'text'))
+  const found = all.find((column) => column === (named || 'text')) ?? (named ? undefined : only)
   if (found) return found
   throw new BlockValidationError(`Say which column holds the copy, with "copy_column". There are: ${all.join(', ')}`)
 }

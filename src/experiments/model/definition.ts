@@ -33,7 +33,7 @@ export interface Experiment extends Pick<DeclaredExperiment, 'key' | 'goal' | 'o
   variants: Variant[]
   weights: LiveExperiment['weights']
   /** Where its variants come from, if they are a dataset's rows. */
-  dataset: { name: string; revision: number; columns: string[] } | undefined
+  dataset: { name: string; revision: number; columns: string[]; autoApprove: boolean } | undefined
   documents: { kind: string; name: string }[]
   warnings: string[]
 }

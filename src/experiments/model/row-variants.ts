@@ -5,7 +5,16 @@ import { toText } from '../../core/values/to-text.ts'
 import type { Experiment } from './definition.ts'
 
 /** What `experiment:<key>` adds to each row. A column of the dataset's own keeps its value. */
-export const RESULT_COLUMNS = ['variant', 'standing', 'visitors', 'conversions', 'rate', 'lift', 'chance_to_win']
+export const RESULT_COLUMNS = [
+  'variant',
+  'standing',
+  'visitors',
+  'conversions',
+  'rate',
+  'lift',
+  'chance_to_win',
+  'traffic',
+]
 
 const ids = new WeakMap<object, string>()
 

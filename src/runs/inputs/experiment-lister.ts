@@ -25,7 +25,7 @@ export const experimentLister: Lister = {
     const columns = inputColumns(experiment)
     const rows = experiment.variants.map(({ name, id, cells }) => {
       const result = results.variants.find((variant) => variant.id === id)
-      const added = { ...result, variant: name, standing: result?.standing ?? 'waiting' }
+      const added = { ...result, variant: name, traffic: result?.weight, standing: result?.standing ?? 'waiting' }
       return makeRow(columns, (column) => (cells && column in cells ? cells[column] : own(added, column)) ?? null)
     })
     return { rows, columns, version: String(experiment.dataset?.revision) }
@@ -37,28 +37,37 @@ export const experimentLister: Lister = {
   async merge(attempt, { version, columns, rows, report }) {
     const { run, request } = attempt
     const { dataset, variants } = await experimentOf(attempt)
-    const publish = async (made: string[], batches: AsyncIterable<Row[]> | Row[][]): Promise<boolean> => {
-      const output = await stageDataset(made, batches, (id, parts) => attempt.site.stageParts(id, parts))
+    const stage = (made: string[], batches: Row[][]): ReturnType<typeof stageDataset> =>
+      stageDataset(made, batches, (id, parts) => attempt.site.stageParts(id, parts))
+    const refuse = (cause: string): RunFailure => new RunFailure(`${cause}, so "${request.output}" is left as it is`)
+    const result = await gather(rows)
+    if (result.length === 0) throw refuse('The flow left no variant')
+    if (dataset?.name !== request.output) {
+      const output = await stage(columns, [result])
       noteWrittenInIsolate((await attempt.site.publishRun(run.id, run.attempt, output, JSON.stringify(report))) ?? [])
       return true
     }
-    if (dataset?.name !== request.output) return publish(columns, rows)
+
     const live = await readLiveDataset(() => attempt.subrequests.countCall(attempt.env), dataset.name)
-    if (String(live?.revision) !== version)
-      throw new RunFailure(`"${dataset.name}" was changed during the run, so it is left as it is. Start another run`)
-    const made = selectColumns(toTable(await gather(rows)), dataset.columns).rows
-    const others = (await gather(live?.rows() ?? [])).filter(
-      (row) => !variants.some((variant) => variant.row === rowId(row)),
-    )
-    if (made.length === 0) throw new RunFailure('The flow left no variant, so the dataset is left as it is')
-    const isSame = String(made.map(rowId)) === String(variants.map(({ row }) => row))
-    if (!isSame) return publish(dataset.columns, [[...made, ...others]])
-    await attempt.site.endRun(run.id, run.attempt, {
-      status: 'succeeded',
-      error: null,
+    if (!live || String(live.revision) !== version) throw refuse('The dataset was changed during the run')
+    const lost = dataset.columns.find((column) => !columns.includes(column))
+    if (lost !== undefined) throw refuse(`The flow’s result lacks the column "${lost}"`)
+    const made = selectColumns(toTable(result), dataset.columns).rows
+    const ids = made.map(rowId)
+    if (!dataset.autoApprove && !variants.some(({ row = '', isWaiting }) => !isWaiting && ids.includes(row)))
+      throw refuse('The flow kept no approved variant, and visitors would see none')
+    const before = variants.map(({ row }) => row)
+    const others = (await gather(live.rows())).filter((row) => !before.includes(rowId(row)))
+    const isSame = String(ids) === String(before)
+    const keys = await attempt.site.mergeRun(run.id, run.attempt, {
+      // With the base, an edit that comes after the check above is not overwritten either.
+      output: isSame ? undefined : { ...(await stage(dataset.columns, [[...made, ...others]])), base: live.revision },
       report: JSON.stringify({ ...report, merged: true }),
+      version,
+      retries: [],
     })
-    return true
+    noteWrittenInIsolate(keys ?? [])
+    return keys !== undefined
   },
 }
 
@@ -69,7 +78,7 @@ async function experimentOf({ request, env, subrequests }: Attempt): Promise<Exp
   return experiment
 }
 
-async function gather(batches: AsyncIterable<Row[]> | Row[][]): Promise<Row[]> {
+async function gather(batches: AsyncIterable<Row[]>): Promise<Row[]> {
   const all: Row[][] = []
   for await (const batch of batches) all.push(batch)
   return all.flat()

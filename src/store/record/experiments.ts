@@ -83,7 +83,12 @@ export class Experiments {
       const documents = [
         ...new Map([first, ...others].map(({ document }) => [JSON.stringify(document), document])).values(),
       ]
-      const dataset = source && { name: source.name, revision: source.revision, columns: source.columns }
+      const dataset = source && {
+        name: source.name,
+        revision: source.revision,
+        columns: source.columns,
+        autoApprove: Boolean(rows?.autoApprove),
+      }
       const move = optimise ? this.#lastMove(key) : undefined
       const weights = move && liveWeights(move)
       return { key, goal, optimise, segment, variants, weights, dataset, documents, warnings }
