@@ -4,6 +4,7 @@
     brand: { label: Leaf & Kettle, href: / }
     links:
       - { label: Teas, href: "/#teas" }
+      - { label: Club, href: /club }
       - { label: Journal, href: /journal }
       - { label: Ask us, href: /ask }
       - { label: For you, href: /for-you }

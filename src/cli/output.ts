@@ -7,7 +7,8 @@ export function print(text: string): void {
 }
 
 export function printJson(value: unknown): void {
-  print(JSON.stringify(value, null, 2))
+  // JSON leaves these control characters as they are, and some terminals obey them.
+  print(JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, (one) => `\\u00${one.charCodeAt(0).toString(16)}`))
 }
 
 /** Progress goes to stderr. Control characters are dropped, so that no file's text can drive the terminal. */
@@ -18,6 +19,11 @@ export function report(text: string): void {
 
 export function printable(text: string): string {
   return text.replace(/(?![\n\t])\p{Cc}/gu, '\uFFFD')
+}
+
+/** Text that can neither start a line of its own nor turn the writing direction of the rest. */
+export function oneLine(text: string): string {
+  return printable(text.replace(/[\n\t\p{Zl}\p{Zp}]/gu, ' ').replace(/\p{Bidi_Control}/gu, '\uFFFD'))
 }
 
 export function count(amount: number, noun: string): string {

@@ -2,12 +2,14 @@ import { Command } from '@commander-js/extra-typings'
 import { blocks } from './commands/blocks.ts'
 import { check } from './commands/check.ts'
 import { dev } from './commands/dev.ts'
+import { experiments } from './commands/experiments.ts'
 import { flows } from './commands/flows.ts'
 import { init } from './commands/init.ts'
 import { pull } from './commands/pull.ts'
 import { push } from './commands/push.ts'
 import { render } from './commands/render.ts'
 import { run } from './commands/run.ts'
+import { simulate } from './commands/simulate.ts'
 import { UserError } from './output.ts'
 import { isNodeTooOld, PACKAGE } from './own-package.ts'
 
@@ -22,4 +24,5 @@ export const program = new Command('edgeblocks')
     )
   })
 
-for (const command of [init, dev, check, render, push, pull, run, blocks, flows]) program.addCommand(command)
+for (const command of [init, dev, check, render, push, pull, run, experiments, simulate, blocks, flows])
+  program.addCommand(command)

@@ -46,6 +46,8 @@ test.each([
     '/shop/oolong',
     '/for-you',
     '/ask',
+    '/club',
+    '/welcome',
     '/journal',
     '/journal/water',
     '/de',

@@ -2,12 +2,13 @@ import { randomBytes } from 'node:crypto'
 import { Command } from '@commander-js/extra-typings'
 import { ECHO, isEcho } from '../../providers/echo.ts'
 import { AdminClient } from '../admin-client.ts'
+import { shareToken } from '../dev/dev-access.ts'
 import { LiveReload } from '../dev/live-reload.ts'
 import { configuredModel, startLocalWorker } from '../dev/local-worker.ts'
 import { startProxy } from '../dev/proxy.ts'
 import { Publisher } from '../dev/publisher.ts'
 import { readSettings } from '../dev/settings.ts'
-import { startTicking } from '../dev/ticker.ts'
+import { Ticker } from '../dev/ticker.ts'
 import { originAddress, siteOption, wholeNumber } from '../options.ts'
 import { print, report } from '../output.ts'
 import { readSite } from '../site/read-site.ts'
@@ -29,7 +30,9 @@ export const dev = new Command('dev')
     const token = settings.EDGEBLOCKS_TOKEN ?? madeUp
     const model = settings.EDGEBLOCKS_MODEL ?? (await configuredModel()) ?? ECHO
     const reload = new LiveReload()
-    const proxy = await startProxy(port, reload)
+    const ticker = new Ticker()
+    const proxy = await startProxy(port, reload, ticker, madeUp)
+    shareToken(proxy.url, madeUp)
     const worker = await startLocalWorker(state, {
       ...settings,
       ...(origin && { EDGEBLOCKS_ORIGIN: origin }),
@@ -45,7 +48,7 @@ export const dev = new Command('dev')
     const publisher = new Publisher(site, new AdminClient(worker.url, token), () => reload.notify())
     await publisher.start()
     proxy.forwardTo(worker.url)
-    startTicking(worker.url)
+    ticker.start(worker.url)
     worker.onReload(() => publisher.noteNewCode())
     if (isEcho(model)) report(ECHO_NOTICE)
     if (!settings.EDGEBLOCKS_TOKEN) print(`Admin token for this run: ${token}`)

@@ -6,7 +6,7 @@ import { siteOption } from '../options.ts'
 import { count, print, printJson, report, UserError } from '../output.ts'
 import { connect, urlOption } from '../remote.ts'
 import { formatOf, localDigest } from '../site/formats.ts'
-import { PUSHED } from '../site/publish.ts'
+import { BY_RUN, PUSHED } from '../site/publish.ts'
 import { findFile, folderOf, hasDocumentFolders, readSite, type Site } from '../site/read-site.ts'
 import {
   asDeletion,
@@ -37,7 +37,7 @@ export const pull = new Command('pull')
   .option('--force', 'also replace files with changes that were never pushed')
   .option('--json', 'list the changes as JSON')
   .action(async (url, options) => {
-    const client = connect(url ?? options.url)
+    const client = await connect(url ?? options.url)
     const folder = options.site
     const record = await readSyncRecord(folder)
     const before = hasDocumentFolders(folder) ? await readSite(folder) : { files: [], ignored: [] }
@@ -95,7 +95,7 @@ async function planChanges(
       if (local === remote.digest) settled.push({ kind, remote })
       else if (!entry) {
         // What runs make is not part of the folder.
-        if (remote.origin !== 'run')
+        if (remote.origin !== BY_RUN)
           changes.push({ action: 'create', kind, remote, file: undefined, isUnpushed: false })
       } else if (!wasSynced(syncs, remote)) {
         const isUnpushed = isEdited(local, syncs, await client.history(kind, remote.name))

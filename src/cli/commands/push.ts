@@ -24,7 +24,7 @@ export const push = new Command('push')
   .option('--prune', 'also delete what was pushed before and has left the folder')
   .option('--json', 'list the changes as JSON')
   .action(async (url, options) => {
-    const client = connect(url ?? options.url)
+    const client = await connect(url ?? options.url)
     const site = await readSite(options.site)
     await loadBlocks(options.site, options.blocks)
     const checked = await checkSite(site)

@@ -4,10 +4,13 @@ import { connect } from 'node:net'
 import { type Duplex, pipeline } from 'node:stream'
 import { messageOf } from '../../core/faults/errors.ts'
 import { KIB } from '../../core/limits/limits.ts'
+import { SIMULATED } from '../../core/text/simulated.ts'
 import { numberAt } from '../../core/values/values.ts'
 import { UserError } from '../output.ts'
+import { answerChallenge } from './dev-access.ts'
 import { injected, injectionFor, isNavigation, type LiveReload } from './live-reload.ts'
 import { HOST } from './local-worker.ts'
+import type { Ticker } from './ticker.ts'
 
 // As much as Cloudflare allows, where Node would stop at 16 KiB.
 const maxHeaderSize = 128 * KIB
@@ -15,14 +18,19 @@ const maxHeaderSize = 128 * KIB
 /**
  * Listens on the port of `dev`, and passes requests on to the Worker. Live reload is added here, so that the Worker is
  * the very one that is deployed. Requests wait until `forwardTo` is called.
+ * @param token The made-up one, with which it proves to other commands that it is `dev`.
  */
 export async function startProxy(
   port: number,
   reload: LiveReload,
+  ticker: Ticker,
+  token: string,
 ): Promise<{ url: string; forwardTo(url: string): void }> {
   const worker = Promise.withResolvers<URL>()
   const server = createServer({ maxHeaderSize }, async (request, response) => {
-    if (!reload.subscribe(request, response)) forward(request, response, await worker.promise, reload.version)
+    if (reload.subscribe(request, response) || answerChallenge(request, response, token)) return
+    if (request.headers[SIMULATED]) ticker.hold()
+    forward(request, response, await worker.promise, reload.version)
   })
   server.on('upgrade', async (request, socket, head) => tunnel(request, socket, head, await worker.promise))
   await once(server.listen(port, HOST), 'listening').catch(() => {

@@ -1,14 +1,16 @@
 import type { Fault } from '../../core/faults/errors.ts'
 import { KINDS, type Kind, singular } from '../../site/kinds.ts'
-import { type AdminClient, Refused } from '../admin-client.ts'
+import { type AdminClient, type Listed, Refused } from '../admin-client.ts'
 import type { MakeBody } from './formats/format.ts'
 import { formatOf, localDigest } from './formats.ts'
 import { findFile, type Site } from './read-site.ts'
 import { formatFinding, locate } from './site-file.ts'
-import { asDeletion, type SyncRecord, syncsOf, wasSynced } from './sync-record.ts'
+import { asDeletion, type Synced, type SyncRecord, syncsOf, wasSynced } from './sync-record.ts'
 
 /** The origin of what came from a site folder. */
 export const PUSHED = 'push'
+/** The origin of what a run wrote. */
+export const BY_RUN = 'run'
 
 /** One write that brings a Worker in line with a folder. */
 export interface Step {
@@ -37,6 +39,8 @@ export async function planSteps(site: Site, client: AdminClient, record: SyncRec
       // Forcing compares the contents alone, so that a wrong record cannot hold an edit back.
       const isAsPulled = !force && syncs.some((synced) => synced.remote === remote?.digest && synced.local === digest)
       if (remote?.digest === digest || isAsPulled) continue
+      if (!force && remote?.origin === BY_RUN && isAsRunsFoundIt(digest, syncs, await client.history(kind, name)))
+        continue
       const latest = remote ?? deleted.get(name)
       const conflict =
         !latest || latest.origin === PUSHED || wasSynced(syncs, latest)
@@ -51,6 +55,15 @@ export async function planSteps(site: Site, client: AdminClient, record: SyncRec
     }
   }
   return steps
+}
+
+/** Whether only runs have changed a dataset since it was equal to its file. Such a file has nothing to publish. */
+function isAsRunsFoundIt(digest: string, syncs: Synced[], history: Listed[]): boolean {
+  const byPerson = history.find(({ origin }) => origin !== BY_RUN)
+  const ofFile = syncs.filter(({ local }) => local === digest)
+  // That revision may have been pruned, and then only the record can tell.
+  if (!byPerson) return history.at(-1)?.revision !== 1 && ofFile.length > 0
+  return byPerson.digest === digest || wasSynced(ofFile, byPerson)
 }
 
 /** Sends the steps, and returns those that were refused. One may depend on another, so they are retried while any succeeds. */
