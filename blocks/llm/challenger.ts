@@ -12,9 +12,9 @@ import { chatRequest, MODEL_CONFIG } from './model-config.ts'
 const OWN_KEYS = ['instructions', 'copy_column', 'variants']
 // A challenger that no longer leads makes room once it is this unlikely to beat the control, on this many visitors.
 const HOPELESS = { chance: 0.05, visitors: 200 }
-// Only `optimise` gives a variant so little traffic, and only when it is surely not the best. The control then gets as
+// `optimise` leaves so little traffic only to a variant that is very unlikely to be the best. The control may then get as
 // little, so the comparison with it would take very long to say so.
-const STARVED = { traffic: 0.015, visitors: 50 }
+const STARVED = { traffic: 0.04, visitors: 100 }
 
 export const challenger = defineRowBlock({
   type: 'ChallengerBlock',
@@ -71,15 +71,15 @@ export const challenger = defineRowBlock({
 
 function isLoser(row: Row, all: Row[]): boolean {
   const { standing, visitors, chance_to_win: chance } = row
+  // Among very many variants, an even share is small too.
+  const least = Math.min(STARVED.traffic, 0.5 / all.length)
+  const isStarved = (one: Row): boolean =>
+    typeof one.traffic === 'number' && one.traffic < least && Number(one.visitors) >= STARVED.visitors
   // A proven variant gives way only to another that is proven.
   if (standing === 'ahead')
     return isStarved(row) && all.some((other) => other.standing === 'ahead' && !isStarved(other))
   const isHopeless = typeof chance === 'number' && chance < HOPELESS.chance && Number(visitors) >= HOPELESS.visitors
   return standing === 'behind' || (standing === 'undecided' && (isHopeless || isStarved(row)))
-}
-
-function isStarved({ traffic, visitors }: Row): boolean {
-  return typeof traffic === 'number' && traffic < STARVED.traffic && Number(visitors) >= STARVED.visitors
 }
 
 function bestFirst(a: Row, b: Row): number {

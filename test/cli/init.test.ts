@@ -39,7 +39,7 @@ test('overwrites nothing, and adds to a package.json', async () => {
   const { stderr } = await cli(['init'], { cwd })
   expect(stderr).toContain('Your own script "start" was kept')
   expect(stderr).toContain(
-    'It lacks assets, SiteStore, TextGenerator, TokenBudget, RunStore, RUNS, FlowRun, crons, redact_query_string, invocation_logs.',
+    'It lacks assets, SiteStore, TextGenerator, TokenBudget, RunStore, ExperimentCounter, RUNS, FlowRun, crons, redact_query_string, invocation_logs.',
   )
   expect(stderr).toContain('Add to it: .wrangler, .dev.vars, .pulled.json.')
   const manifest = JSON.parse(read(cwd, 'package.json'))

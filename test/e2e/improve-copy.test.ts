@@ -111,7 +111,7 @@ test('over three generations a loser leaves, and a challenger waits, is approved
 
 test('with optimise, a variant that has lost its traffic leaves, though it is no worse than the control', async () => {
   await publish(named('Plain', 'Alike', 'Great'), { optimise: true })
-  await send(300, { Plain: 0.3, Alike: 0.3, Great: 0.9 })
+  await send(420, { Plain: 0.3, Alike: 0.3, Great: 0.9 })
   expect(await run()).toMatchObject({ output_revision: null })
   await (await workerd.miniflare.getWorker('site')).scheduled({ scheduledTime: new Date() })
   await run()
