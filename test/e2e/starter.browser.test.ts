@@ -99,8 +99,8 @@ test('a price is in the currency of the market', async () => {
 test('every address in the sitemap, and in every hreflang, answers 200 and names itself as canonical', async () => {
   const sitemap = await (await fetch(`${dev.url}/sitemap.xml`)).text()
   const listed = [...sitemap.matchAll(/<loc>(.*?)<\/loc>/g)].map(([, address]) => address)
-  // Four plain pages, six teas and four posts, in three languages.
-  expect(listed).toHaveLength(42)
+  // Five plain pages, six teas and four posts, in three languages.
+  expect(listed).toHaveLength(45)
   const addresses = new Set(listed)
   for (const address of addresses) {
     const response = await fetch(address.replace(SITE_URL, dev.url), { redirect: 'manual' })
