@@ -7,12 +7,19 @@ export const button = defineBlock({
   type: 'button',
   category: 'content',
   description: 'A link that looks like a button.',
-  input: v.strictObject({
-    label: field.text(),
-    href: field.url({ printed: true }),
-    variant: v.optional(v.picklist(['primary', 'secondary'])),
-    goal: LinkGoal,
-  }),
+  input: field.titled(
+    'Button',
+    v.strictObject({
+      label: field.titled('Label', field.text()),
+      href: field.titled('Link to', field.url({ printed: true }), {
+        help: 'A path such as /shop, or a whole address.',
+      }),
+      variant: field.titled('Style', v.optional(v.picklist(['primary', 'secondary'])), {
+        choices: { '': 'Default (filled)', primary: 'Filled', secondary: 'Outlined' },
+      }),
+      goal: LinkGoal,
+    }),
+  ),
   facts: (properties) => goalFacts(properties, 'href'),
   html: ({ label, href, variant, goal }) =>
     html`<a class="eb-button${variant === 'secondary' && ' eb-secondary'}" href="${goal ? goalLink(goal, href) : href}" rel="${goal && 'nofollow'}">${label}</a>`,

@@ -6,12 +6,15 @@ export const details = defineBlock({
   category: 'content',
   description: 'A question that opens to show its answer: text, further blocks, or both.',
   replaceable: true,
-  input: v.strictObject({
-    summary: field.text(),
-    content: v.optional(field.text()),
-    children: v.optional(field.blocks()),
-    open: v.optional(v.boolean()),
-  }),
+  input: field.titled(
+    'Question and answer',
+    v.strictObject({
+      summary: field.titled('Question', field.text()),
+      content: field.titled('Answer', v.optional(field.text())),
+      children: field.titled('Blocks inside', v.optional(field.blocks())),
+      open: field.titled('Open from the start', v.optional(v.boolean())),
+    }),
+  ),
   html: ({ summary, content, children, open }) =>
     html`<details class="eb-details" open="${open && ''}"><summary>${summary}</summary>${
       content !== undefined && html`<p>${content}</p>`

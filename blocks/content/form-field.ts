@@ -17,18 +17,50 @@ const TYPES = [
   'hidden',
 ] as const
 
-const Option = v.union([v.string(), v.strictObject({ value: v.string(), label: field.translated(v.string()) })])
+const Option = v.union([
+  v.string(),
+  v.strictObject({
+    value: field.titled('Value that is sent', v.string()),
+    label: field.titled('Label', field.translated(v.string())),
+  }),
+])
 
 export const FormField = v.strictObject({
-  name: v.pipe(v.string(), v.nonEmpty()),
-  label: v.optional(field.text()),
-  type: v.optional(v.picklist(TYPES), 'text'),
-  value: v.optional(field.translated(field.text(), false)),
-  placeholder: v.optional(field.text()),
-  options: v.optional(v.array(Option)),
-  required: v.optional(v.boolean()),
-  checked: v.optional(v.boolean()),
-  autocomplete: v.optional(v.string()),
+  name: field.titled('Name', v.pipe(v.string(), v.nonEmpty()), {
+    help: 'What the answer is called when it is sent, such as email.',
+  }),
+  label: field.titled('Label', v.optional(field.text()), { help: 'What visitors read.' }),
+  type: field.titled('Kind of answer', v.optional(v.picklist(TYPES), 'text'), {
+    choices: {
+      text: 'A line of text',
+      search: 'Words to search for',
+      email: 'An email address',
+      tel: 'A phone number',
+      url: 'A web address',
+      number: 'A number',
+      date: 'A date',
+      time: 'A time',
+      textarea: 'Several lines',
+      select: 'One option, from a menu',
+      radio: 'One option, from buttons',
+      checkbox: 'A box to tick',
+      hidden: 'Hidden from the visitor',
+    },
+  }),
+  value: field.titled('Filled in with', v.optional(field.translated(field.text(), false)), { more: true }),
+  placeholder: field.titled('Example', v.optional(field.text()), {
+    help: 'Shown in grey while the field is empty.',
+    more: true,
+  }),
+  options: field.titled('Options', v.optional(v.array(field.titled('Option', Option))), {
+    help: 'For a menu or buttons.',
+  }),
+  required: field.titled('Must be filled in', v.optional(v.boolean())),
+  checked: field.titled('Ticked from the start', v.optional(v.boolean()), { more: true }),
+  autocomplete: field.titled('Browser fills in', v.optional(v.string()), {
+    help: 'What the browser may offer, such as email or postal-code.',
+    more: true,
+  }),
 })
 
 type FormField = v.InferOutput<typeof FormField>

@@ -8,15 +8,21 @@ import { goalFacts, LinkGoal } from './with-goal.ts'
 export const form = defineBlock({
   type: 'form',
   category: 'content',
-  description: 'Labelled fields that are posted to an endpoint of your own, or with the method "get" put in the query.',
+  description: 'Labelled fields, whose answers are sent to an address of your own.',
   replaceable: true,
-  input: v.strictObject({
-    action: field.url({ printed: true }),
-    method: v.optional(v.picklist(['post', 'get']), 'post'),
-    fields: v.array(FormField),
-    submit: v.optional(v.pipe(field.text(), v.description('The label of the button.')), 'Send'),
-    goal: LinkGoal,
-  }),
+  input: field.titled(
+    'Form',
+    v.strictObject({
+      action: field.titled('Send to', field.url({ printed: true }), { help: 'The address that receives the answers.' }),
+      method: field.titled('How it is sent', v.optional(v.picklist(['post', 'get']), 'post'), {
+        choices: { post: 'As a message (POST)', get: 'In the address, as a search is (GET)' },
+        more: true,
+      }),
+      fields: field.titled('Fields', v.array(field.titled('Field', FormField))),
+      submit: field.titled('Label of the button', v.optional(field.text(), 'Send')),
+      goal: LinkGoal,
+    }),
+  ),
   facts: (properties, { action, fields }) => ({
     ...goalFacts(properties, 'action'),
     loads: { 'form-action': action },

@@ -7,19 +7,35 @@ export const languages = defineBlock({
   category: 'content',
   description: 'A language switch: links to this page in each of its languages.',
   replaceable: true,
-  input: v.strictObject({
-    label: v.optional(v.pipe(field.text(), v.description('Names the switch for screen readers.')), 'Language'),
-    names: v.optional(
-      v.pipe(v.record(v.string(), v.string()), v.description('What to show for a language, instead of its own name.')),
-    ),
-    links: v.optional(
-      v.pipe(
-        v.array(v.strictObject({ language: v.string(), url: field.url({ printed: true }) })),
-        v.description('The page gives these, unless you do.'),
+  input: field.titled(
+    'Language switch',
+    v.strictObject({
+      label: field.titled('Name for screen readers', v.optional(field.text(), 'Language'), { more: true }),
+      names: field.titled('Names of the languages', v.optional(v.record(v.string(), v.string())), {
+        help: 'What to show for a language such as de, instead of its own name.',
+      }),
+      links: field.titled(
+        'Links',
+        v.optional(
+          v.array(
+            field.titled(
+              'Link',
+              v.strictObject({
+                language: field.titled('Language', v.string(), { control: 'language' }),
+                url: field.titled('Link to', field.url({ printed: true })),
+              }),
+            ),
+          ),
+        ),
+        { help: 'The page gives these, unless you do.', more: true },
       ),
-    ),
-    current: v.optional(v.pipe(v.string(), v.description('The language to mark. The page gives it, unless you do.'))),
-  }),
+      current: field.titled('Language to mark', v.optional(v.string()), {
+        help: 'The page gives it, unless you do.',
+        control: 'language',
+        more: true,
+      }),
+    }),
+  ),
   facts: (_properties, { links }) => ({
     linksLanguages: true,
     warnings:

@@ -7,7 +7,16 @@ export const link = defineBlock({
   type: 'link',
   category: 'content',
   description: 'A text link.',
-  input: v.strictObject({ label: field.text(), href: field.url({ printed: true }), goal: LinkGoal }),
+  input: field.titled(
+    'Link',
+    v.strictObject({
+      label: field.titled('Label', field.text()),
+      href: field.titled('Link to', field.url({ printed: true }), {
+        help: 'A path such as /shop, or a whole address.',
+      }),
+      goal: LinkGoal,
+    }),
+  ),
   facts: (properties) => goalFacts(properties, 'href'),
   html: ({ label, href, goal }) =>
     html`<a href="${goal ? goalLink(goal, href) : href}" rel="${goal && 'nofollow'}">${label}</a>`,

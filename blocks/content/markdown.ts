@@ -4,18 +4,27 @@ import * as v from 'valibot'
 export const markdown = defineBlock({
   type: 'markdown',
   category: 'content',
-  description: 'CommonMark with tables. Raw HTML shows as text, and so do the values of placeholders in "content".',
-  input: v.pipe(
-    v.strictObject({
-      content: v.optional(field.markdown()),
-      source: v.optional(v.pipe(v.string(), v.description('A value to read as Markdown, such as {{ post.body }}.'))),
-    }),
-    v.forward(
-      v.check(
-        ({ content, source }) => (content === undefined) !== (source === undefined),
-        'Expected either "content" or "source"',
+  description:
+    'Text in Markdown (CommonMark with tables). HTML shows as text, and so do the values of variables in the content.',
+  input: field.titled(
+    'Formatted text',
+    v.pipe(
+      v.strictObject({
+        content: field.titled('Content', v.optional(field.markdown()), {
+          help: 'Markdown: `**bold**`, `*italic*`, `[a link](/shop)`, and `#` before a heading.',
+        }),
+        source: field.titled('Take the text from', v.optional(v.string()), {
+          help: 'A variable to read as Markdown, such as the body of a post, in place of the content.',
+          more: true,
+        }),
+      }),
+      v.forward(
+        v.check(
+          ({ content, source }) => (content === undefined) !== (source === undefined),
+          'Expected either "content" or "source"',
+        ),
+        ['content'],
       ),
-      ['content'],
     ),
   ),
   html: ({ content, source }) => renderMarkdown(content ?? source ?? ''),

@@ -1,19 +1,29 @@
 import { defineBlock, field, type Html, html } from 'edgeblocks'
 import * as v from 'valibot'
 
-const Link = v.strictObject({ label: field.text(), href: field.url({ printed: true }) })
+const Link = v.strictObject({
+  label: field.titled('Label', field.text()),
+  href: field.titled('Link to', field.url({ printed: true })),
+})
 
 export const nav = defineBlock({
   type: 'nav',
   category: 'content',
   description: 'A row of links, after the logo and the name of the site.',
-  input: v.strictObject({
-    brand: v.optional(Link),
-    logo: v.optional(v.pipe(field.url({ printed: true, media: 'image' }), v.description('Shown before the brand.'))),
-    links: v.array(Link),
-    children: v.optional(v.pipe(field.blocks(), v.description('Shown after the links, such as a language switch.'))),
-    label: v.optional(v.pipe(field.text(), v.description('Names the navigation for screen readers.')), 'Main'),
-  }),
+  input: field.titled(
+    'Navigation',
+    v.strictObject({
+      brand: field.titled('Name of the site', v.optional(Link)),
+      logo: field.titled('Logo', v.optional(field.url({ printed: true, media: 'image' })), {
+        help: 'Shown before the name.',
+      }),
+      links: field.titled('Links', v.array(field.titled('Link', Link))),
+      children: field.titled('Blocks inside', v.optional(field.blocks()), {
+        help: 'Shown after the links, such as a language switch.',
+      }),
+      label: field.titled('Name for screen readers', v.optional(field.text(), 'Main'), { more: true }),
+    }),
+  ),
   html({ brand, logo, links, children, label }) {
     const picture = logo && html`<img class="eb-logo" src="${logo}" alt="">`
     return html`<nav class="eb-nav" aria-label="${label}">${brand ? anchor(brand, picture) : picture}<ul>${links.map(

@@ -8,21 +8,30 @@ export const pagination = defineBlock({
   type: 'pagination',
   category: 'content',
   replaceable: true,
-  description: 'Links to the other pages of a binding with "page". They keep the query values that the page reads.',
-  input: v.strictObject({
-    of: v.pipe(v.object({ page: Count, pages: Count }), v.description('The binding, such as {{ posts }}.')),
-    param: v.optional(v.pipe(v.string(), v.nonEmpty(), v.description('The query name of the page number.')), 'page'),
-    href: v.optional(
-      v.pipe(
-        field.url(),
-        v.includes(':page', 'Expected a path with ":page" in it'),
-        v.description('For a number in the path instead, such as /journal/:page.'),
+  description:
+    'Links to the other pages of data that is split into pages. They keep the query values that the page reads.',
+  input: field.titled(
+    'Page numbers',
+    v.strictObject({
+      of: field.titled(
+        'Pages of',
+        v.object({ page: field.titled('Current page', Count), pages: field.titled('Number of pages', Count) }),
+        { help: 'Data of the page that is split into pages.' },
       ),
-    ),
-    label: v.optional(v.pipe(field.text(), v.description('Names the navigation for screen readers.')), 'Pages'),
-    previous: v.optional(field.text(), 'Previous'),
-    next: v.optional(field.text(), 'Next'),
-  }),
+      param: field.titled('Name in the address', v.optional(v.pipe(v.string(), v.nonEmpty()), 'page'), {
+        help: 'The query name of the page number.',
+        more: true,
+      }),
+      href: field.titled(
+        'Path of a page',
+        v.optional(v.pipe(field.url(), v.includes(':page', 'Expected a path with ":page" in it'))),
+        { help: 'For a number in the path instead, such as /journal/:page.', more: true },
+      ),
+      label: field.titled('Name for screen readers', v.optional(field.text(), 'Pages'), { more: true }),
+      previous: field.titled('Label of the link back', v.optional(field.text(), 'Previous')),
+      next: field.titled('Label of the link forward', v.optional(field.text(), 'Next')),
+    }),
+  ),
   reads: [PAGE_QUERY],
   facts: ({ param = 'page' }, { href }) => ({ setsQuery: href === undefined ? String(param) : undefined }),
   prepare({ of: { page, pages }, param, href, ...words }, context) {

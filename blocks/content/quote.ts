@@ -6,12 +6,17 @@ export const quote = defineBlock({
   category: 'content',
   description: 'A quotation, with who said it.',
   replaceable: true,
-  input: v.strictObject({
-    content: field.text(),
-    author: v.optional(field.translated(field.text(), false)),
-    role: v.optional(v.pipe(field.text(), v.description('Shown under the author, such as a job or a town.'))),
-    image: v.optional(v.pipe(field.url({ printed: true, media: 'image' }), v.description('A portrait of the author.'))),
-  }),
+  input: field.titled(
+    'Quote',
+    v.strictObject({
+      content: field.titled('Content', field.text()),
+      author: field.titled('Who said it', v.optional(field.translated(field.text(), false))),
+      role: field.titled('About them', v.optional(field.text()), {
+        help: 'Shown under the name, such as a job or a town.',
+      }),
+      image: field.titled('Portrait', v.optional(field.url({ printed: true, media: 'image' }))),
+    }),
+  ),
   html: ({ content, author, role, image }) =>
     html`<figure class="eb-quote"><blockquote>${content}</blockquote>${
       (author ?? role ?? image) !== undefined &&

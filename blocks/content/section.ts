@@ -5,13 +5,17 @@ export const section = defineBlock({
   type: 'section',
   category: 'content',
   description: 'A part of a page, under a second-level heading if it has a title.',
-  input: v.strictObject({
-    title: v.optional(field.text()),
-    anchor: v.optional(
-      v.pipe(field.translated(field.text(), false), v.description('Lets a link to #anchor jump here.')),
-    ),
-    children: field.blocks(),
-  }),
+  input: field.titled(
+    'Section',
+    v.strictObject({
+      title: field.titled('Title', v.optional(field.text())),
+      anchor: field.titled('Name for links', v.optional(field.translated(field.text(), false)), {
+        help: 'With prices here, a link to #prices jumps to this section.',
+        more: true,
+      }),
+      children: field.titled('Blocks inside', field.blocks()),
+    }),
+  ),
   html: ({ title, anchor, children }) =>
     html`<section class="eb-section" id="${anchor}">${title !== undefined && html`<h2>${title}</h2>`}${children}</section>`,
 })

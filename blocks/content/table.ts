@@ -3,18 +3,30 @@ import * as v from 'valibot'
 import { enforce } from '../../src/core/limits/limits.ts'
 import { cell } from './cell.ts'
 
-const Column = v.union([v.string(), v.strictObject({ key: v.string(), label: field.translated(v.string()) })])
-const Row = v.union([v.array(v.unknown()), v.record(v.string(), v.unknown())])
+const Column = v.union([
+  v.string(),
+  v.strictObject({
+    key: field.titled('Name in the data', v.string()),
+    label: field.titled('Heading', field.translated(v.string())),
+  }),
+])
+const Row = v.union([v.array(field.titled('Cell', v.unknown())), v.record(v.string(), v.unknown())])
 
 export const table = defineBlock({
   type: 'table',
   category: 'content',
-  description: 'A table. A row is a list of cells, or an object whose keys are the columns.',
-  input: v.strictObject({
-    caption: v.optional(field.text()),
-    columns: v.optional(v.array(Column)),
-    rows: v.optional(field.translated(v.array(Row)), () => []),
-  }),
+  description: 'A table. A row is a list of cells, or a row of data whose names are the columns.',
+  input: field.titled(
+    'Table',
+    v.strictObject({
+      caption: field.titled('Caption', v.optional(field.text())),
+      columns: field.titled('Columns', v.optional(v.array(field.titled('Column', Column)))),
+      rows: field.titled(
+        'Rows',
+        v.optional(field.translated(v.array(field.titled('Row', Row))), () => []),
+      ),
+    }),
+  ),
   html({ caption, columns, rows }) {
     const [first = []] = rows
     const named = (columns ?? (Array.isArray(first) ? [] : Object.keys(first))).map((column) =>

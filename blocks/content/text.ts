@@ -5,9 +5,14 @@ export const text = defineBlock({
   type: 'text',
   category: 'content',
   description: 'A paragraph of plain text.',
-  input: v.strictObject({
-    content: field.text(),
-    tone: v.optional(v.picklist(['muted', 'lead', 'note'])),
-  }),
+  input: field.titled(
+    'Text',
+    v.strictObject({
+      content: field.titled('Content', field.text()),
+      tone: field.titled('Style', v.optional(v.picklist(['muted', 'lead', 'note'])), {
+        choices: { '': 'Normal', muted: 'Quiet', lead: 'Large, as an introduction', note: 'A note' },
+      }),
+    }),
+  ),
   html: ({ content, tone }) => html`<p class="${tone && `eb-${tone}`}">${content}</p>`,
 })

@@ -36,15 +36,24 @@ export const video = defineBlock({
   category: 'content',
   description: 'A video file, or a video on YouTube or Vimeo.',
   replaceable: true,
-  input: v.strictObject({
-    src: field.url({ media: 'video' }),
-    title: v.optional(v.pipe(field.text(), v.description('Names the video for screen readers.')), 'Video'),
-    caption: v.optional(field.text()),
-    poster: v.optional(
-      v.pipe(field.url({ printed: true, media: 'image' }), v.description('Shown until a file is played.')),
-    ),
-    subtitles: v.optional(v.pipe(field.url({ printed: true }), v.description('A WebVTT file on this site.'))),
-  }),
+  input: field.titled(
+    'Video',
+    v.strictObject({
+      src: field.titled('Video', field.url({ media: 'video' }), {
+        help: 'A file, or the address of a video on YouTube or Vimeo.',
+      }),
+      title: field.titled('Name for screen readers', v.optional(field.text(), 'Video')),
+      caption: field.titled('Caption', v.optional(field.text())),
+      poster: field.titled('Cover image', v.optional(field.url({ printed: true, media: 'image' })), {
+        help: 'Shown until a file is played.',
+        more: true,
+      }),
+      subtitles: field.titled('Subtitles', v.optional(field.url({ printed: true })), {
+        help: 'A WebVTT file on this site.',
+        more: true,
+      }),
+    }),
+  ),
   facts(_properties, { src }) {
     const player = playerOf(src)
     return { loads: player ? { 'frame-src': player.origin } : { 'media-src': src } }

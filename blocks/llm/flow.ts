@@ -4,9 +4,17 @@ import { numberAt, textAt } from '../../src/core/values/values.ts'
 import { MODEL_TEXT, modelTextHooks } from './model-text.ts'
 
 const Input = v.strictObject({
-  flow: field.fixed(v.pipe(v.string(), v.nonEmpty(), v.description('The name of a published flow.'))),
-  row: field.prompt(v.record(v.string(), v.unknown())),
-  output: v.optional(field.fixed(v.pipe(v.string(), v.description('The column to show; the last by default.')))),
+  flow: field.titled('Flow', field.fixed(v.pipe(v.string(), v.nonEmpty())), {
+    help: 'The name of a published flow.',
+    control: 'flow',
+  }),
+  row: field.titled('Values to give it', field.prompt(v.record(v.string(), v.unknown())), {
+    help: 'One for each column that the flow needs.',
+  }),
+  output: field.titled('Column to show', v.optional(field.fixed(v.string())), {
+    help: 'The last by default.',
+    more: true,
+  }),
   ...MODEL_TEXT,
 })
 
@@ -14,7 +22,7 @@ export const flow = defineBlock({
   type: 'flow',
   category: 'llm',
   description: 'Runs a small flow on one row, and shows a column of its result in place of the fallback.',
-  input: Input,
+  input: field.titled('Text from a flow', Input),
   facts: (written) => ({ flow: textAt(written, 'flow'), model: textAt(written, 'model') }),
   ...modelTextHooks(({ flow: name, row, output }: v.InferOutput<typeof Input>, model, { flows }) => ({
     kind: 'flow',

@@ -13,18 +13,29 @@ const Params = v.record(
   field.prompt(v.unknown()),
 )
 const Input = v.strictObject({
-  prompt: field.prompt(v.pipe(v.string(), v.nonEmpty('The prompt is empty'))),
-  system: v.optional(field.prompt(v.string())),
+  prompt: field.titled('Prompt', field.prompt(v.pipe(v.string(), v.nonEmpty('The prompt is empty'))), {
+    help: 'What to ask the model to write.',
+  }),
+  system: field.titled('Instructions', v.optional(field.prompt(v.string())), {
+    help: 'How the model should write, such as its tone.',
+  }),
   ...MODEL_TEXT,
-  maxTokens: v.optional(field.fixed(v.pipe(v.number(), v.integer(), v.minValue(1)))),
-  params: v.optional(field.fixed(Params)),
+  maxTokens: field.titled(
+    'Longest answer, in tokens',
+    v.optional(field.fixed(v.pipe(v.number(), v.integer(), v.minValue(1)))),
+    { help: 'A token is about three quarters of an English word.', more: true },
+  ),
+  params: field.titled('Settings for the model', v.optional(field.fixed(Params)), {
+    help: 'Sent to the provider as they are, such as temperature.',
+    more: true,
+  }),
 })
 
 export const llm = defineBlock({
   type: 'llm',
   category: 'llm',
   description: 'Text from a language model, streamed into the page in place of its fallback.',
-  input: Input,
+  input: field.titled('Generated text', Input),
   facts: (written) => ({ model: textAt(written, 'model') }),
   ...modelTextHooks(({ prompt, system, maxTokens, params }: v.InferOutput<typeof Input>, model) =>
     model === undefined

@@ -19,17 +19,32 @@ const seconds = (least: number, most: number): v.GenericSchema<number> =>
   field.fixed(v.pipe(v.number(), v.minValue(least), v.maxValue(most)))
 // A block that sets `cache` does not inherit the default stale time: `{ ttl: 60 }` expires after 60 seconds.
 const Cache = v.strictObject({
-  ttl: v.optional(seconds(1, YEAR), DEFAULT_CACHE.ttl),
-  stale: v.optional(seconds(0, YEAR), 0),
+  ttl: field.titled('Keep it for', v.optional(seconds(1, YEAR), DEFAULT_CACHE.ttl), { control: 'duration' }),
+  stale: field.titled('Then show it while a new one is written, for', v.optional(seconds(0, YEAR), 0), {
+    control: 'duration',
+  }),
 })
 
 /** The properties of every block whose text comes from a model. */
 export const MODEL_TEXT = {
-  model: v.optional(field.fixed(v.pipe(v.string(), v.regex(/^(echo|[^/\s]+\/\S+)$/, 'Expected provider/name')))),
-  fallback: v.optional(field.markdown(), ''),
-  format: v.optional(v.picklist(['text', 'markdown']), 'text'),
-  timeout: v.optional(seconds(0.01, LIMITS.streamSeconds.max), 30),
-  cache: v.optional(field.fixed(v.union([v.boolean(), Cache])), true),
+  model: field.titled(
+    'Model',
+    v.optional(field.fixed(v.pipe(v.string(), v.regex(/^(echo|[^/\s]+\/\S+)$/, 'Expected provider/name')))),
+    { help: 'As provider/name. Without one, the site’s model writes.', more: true },
+  ),
+  fallback: field.titled('Fallback', v.optional(field.markdown(), ''), {
+    help: 'Shown until the text arrives, and if none does.',
+  }),
+  format: field.titled('Show the answer as', v.optional(v.picklist(['text', 'markdown']), 'text'), {
+    choices: { text: 'Plain text', markdown: 'Formatted text (Markdown)' },
+  }),
+  timeout: field.titled('Seconds to wait for the model', v.optional(seconds(0.01, LIMITS.streamSeconds.max), 30), {
+    more: true,
+  }),
+  cache: field.titled('Reuse the text', v.optional(field.fixed(v.union([v.boolean(), Cache])), true), {
+    help: 'Visitors who ask the same get the same text, for an hour unless you set a time.',
+    more: true,
+  }),
 }
 
 type Input = v.InferOutput<v.ObjectSchema<typeof MODEL_TEXT, undefined>>

@@ -6,13 +6,25 @@ const DEFAULT_NAME = 'item'
 export const each = defineBlock({
   type: 'each',
   category: 'logic',
-  description: 'Repeats its children for every item. "loop" holds index (from 1), first, last and length.',
-  input: v.strictObject({
-    items: v.nullish(v.array(v.unknown()), () => []),
-    as: v.optional(field.fixed(v.pipe(v.string(), v.regex(/^[^\s.{}|]+$/, 'Expected a name'))), DEFAULT_NAME),
-    children: field.branch(),
-    empty: v.optional(field.branch()),
-  }),
+  description: 'Repeats the blocks inside it for every item of a list.',
+  input: field.titled(
+    'Repeat',
+    v.strictObject({
+      items: field.titled(
+        'Repeat for each of',
+        v.nullish(v.array(field.titled('Item', v.unknown())), () => []),
+      ),
+      as: field.titled(
+        'Name of an item',
+        v.optional(field.fixed(v.pipe(v.string(), v.regex(/^[^\s.{}|]+$/, 'Expected a name'))), DEFAULT_NAME),
+        { help: 'What the blocks inside call it.', more: true },
+      ),
+      children: field.titled('Blocks to repeat', field.branch(), {
+        help: 'They can also use `loop`, which holds index (from 1), first, last and length.',
+      }),
+      empty: field.titled('If the list is empty', v.optional(field.branch())),
+    }),
+  ),
   reads: [],
   binds: ({ as }, property) => (property === 'children' ? [typeof as === 'string' ? as : DEFAULT_NAME, 'loop'] : []),
   expand({ items, as, children, empty }) {

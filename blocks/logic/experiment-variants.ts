@@ -11,11 +11,16 @@ export const Name = field.fixed(v.pipe(v.string(), v.nonEmpty()))
 
 const Listed = v.pipe(
   v.array(
-    v.strictObject({
-      name: Name,
-      weight: v.optional(field.fixed(v.pipe(v.number(), v.finite(), v.minValue(0))), 1),
-      children: field.branch(),
-    }),
+    field.titled(
+      'Variant',
+      v.strictObject({
+        name: field.titled('Name', Name),
+        weight: field.titled('Weight', v.optional(field.fixed(v.pipe(v.number(), v.finite(), v.minValue(0))), 1), {
+          help: 'A variant with 2 gets twice the visitors of one with 1.',
+        }),
+        children: field.titled('Blocks inside', field.branch()),
+      }),
+    ),
   ),
   v.nonEmpty(),
   v.check((all) => new Set(all.map(({ name }) => name)).size === all.length, 'Two variants have the same name'),
@@ -24,10 +29,18 @@ const Listed = v.pipe(
 
 const Rows = v.pipe(
   v.strictObject({
-    items: v.nullish(v.array(v.unknown()), () => []),
-    as: v.optional(field.fixed(v.pipe(v.string(), v.check(isVariableName, 'Expected a name'))), 'item'),
-    name: field.template(),
-    children: field.branch(),
+    items: field.titled(
+      'Rows',
+      v.nullish(v.array(field.titled('Row', v.unknown())), () => []),
+      { help: 'Each row is a variant.' },
+    ),
+    as: field.titled(
+      'Name of a row',
+      v.optional(field.fixed(v.pipe(v.string(), v.check(isVariableName, 'Expected a name'))), 'item'),
+      { help: 'What the blocks inside call it.', more: true },
+    ),
+    name: field.titled('Name of each variant', field.template(), { help: 'Made from its row.' }),
+    children: field.titled('Blocks inside', field.branch()),
   }),
   v.forward(
     v.check(

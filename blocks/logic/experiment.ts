@@ -8,26 +8,38 @@ import { sharesOf } from '../../src/experiments/model/live.ts'
 import { assignVariant } from './assign-variant.ts'
 import { Name, type Offered, offeredVariants, Variants } from './experiment-variants.ts'
 
-const flag = (description: string): v.OptionalSchema<v.GenericSchema<boolean>, undefined> =>
-  v.optional(field.fixed(v.pipe(v.boolean(), v.description(description))))
+const Flag = v.optional(field.fixed(v.boolean()))
 
 export const experiment = defineBlock({
   type: 'experiment',
   category: 'logic',
-  description: 'Shows each visitor one variant, and always the same. Those outside the coverage get the first.',
-  input: v.strictObject({
-    key: Name,
-    variants: Variants,
-    goal: v.optional(
-      field.fixed(v.pipe(GoalName, v.description('What counts as success. With it, visitors are counted.'))),
-    ),
-    optimise: flag('Moves new visitors to the variants that do best.'),
-    segment: v.optional(
-      v.pipe(field.variable(), v.description('A variable with few values, each of which gets its own results.')),
-    ),
-    autoApprove: flag('Shows the rows that a run wrote without waiting for anyone to approve them.'),
-    coverage: v.optional(v.pipe(v.number(), v.minValue(0), v.maxValue(1)), 1),
-  }),
+  description: 'Shows each visitor one variant, and always the same.',
+  input: field.titled(
+    'Experiment',
+    v.strictObject({
+      key: field.titled('Name of the experiment', Name, { help: 'Its results are kept under this name.' }),
+      variants: field.titled('Variants', Variants),
+      goal: field.titled('Goal', v.optional(field.fixed(GoalName)), {
+        help: 'What counts as success. With it, visitors are counted.',
+      }),
+      optimise: field.titled('Favour the best variants', Flag, {
+        help: 'Moves new visitors to the variants that do best.',
+      }),
+      segment: field.titled('Split the results by', v.optional(field.variable()), {
+        help: 'A variable with few values, each of which gets its own results.',
+        more: true,
+      }),
+      autoApprove: field.titled('Show new variants without approval', Flag, {
+        help: 'Shows the rows that a run wrote without waiting for anyone to approve them.',
+        more: true,
+      }),
+      coverage: field.titled(
+        'Share of visitors who take part',
+        v.optional(v.pipe(v.number(), v.minValue(0), v.maxValue(1)), 1),
+        { help: 'From 0 to 1. The others get the first variant.', more: true },
+      ),
+    }),
+  ),
   reads: ['visitor'],
   binds: ({ variants }, property) =>
     property === 'variants' && isRecord(variants) ? [textAt(variants, 'as') ?? 'item'] : [],

@@ -9,10 +9,15 @@ export const goal = defineBlock({
   category: 'logic',
   description: 'Shows nothing. A visitor who gets it has reached the goal, for each experiment that they saw before.',
   replaceable: true,
-  input: v.strictObject({
-    name: field.fixed(GoalName),
-    value: v.optional(v.pipe(GoalValue, v.description('What it is worth, such as an order’s total.'))),
-  }),
+  input: field.titled(
+    'Goal',
+    v.strictObject({
+      name: field.titled('Name of the goal', field.fixed(GoalName), {
+        help: 'As the experiment names it, such as signup.',
+      }),
+      value: field.titled('Value', v.optional(GoalValue), { help: 'What it is worth, such as an order’s total.' }),
+    }),
+  ),
   reads: ['visitor'],
   facts: () => ({ reachesGoal: true }),
   prepare(input, context) {

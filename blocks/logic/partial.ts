@@ -4,12 +4,17 @@ import * as v from 'valibot'
 export const partial = defineBlock({
   type: 'partial',
   category: 'logic',
-  description: 'Includes a partial. It sees the variables of the page, and over them those in "with".',
-  input: v.strictObject({
-    name: field.partial(),
-    with: v.optional(field.fixed(v.record(v.string(), v.unknown()))),
-    children: v.optional(v.pipe(field.blocks(), v.description('Shown by the partial’s outlet.'))),
-  }),
+  description: 'Includes a partial: blocks that several pages share.',
+  input: field.titled(
+    'Partial',
+    v.strictObject({
+      name: field.titled('Partial', field.partial()),
+      with: field.titled('Values to give it', v.optional(field.fixed(v.record(v.string(), v.unknown()))), {
+        help: 'The partial sees these over the variables of the page.',
+      }),
+      children: field.titled('Blocks inside', v.optional(field.blocks()), { help: 'Shown by the partial’s outlet.' }),
+    }),
+  ),
   reads: [],
   facts: () => ({ expandsAll: true, fillsOutlet: true }),
   binds: (properties) => Object.keys(properties.with ?? {}),

@@ -28,7 +28,6 @@ const Attributes = v.pipe(
     (all) => WITH_URL.every((name) => isSafeUrl(String(all[name] ?? ''))),
     'Expected an http, https, mailto, tel or relative URL',
   ),
-  v.description('Attributes to set on the element. Null takes one away.'),
 )
 
 export const region = defineBlock({
@@ -36,25 +35,44 @@ export const region = defineBlock({
   category: 'logic',
   description: 'In an overlay: puts blocks at an element of your existing page, or sets its text or attributes.',
   replaceable: true,
-  input: v.strictObject({
-    select: field.fixed(
-      v.pipe(
-        v.string(),
-        v.check(
-          isSupportedSelector,
-          'Expected a CSS selector of tags, #ids, .classes, [attributes], :nth-child(), :nth-of-type() and :not(), joined by spaces or ">"',
+  input: field.titled(
+    'Region',
+    v.strictObject({
+      select: field.titled(
+        'Selector',
+        field.fixed(
+          v.pipe(
+            v.string(),
+            v.check(
+              isSupportedSelector,
+              'Expected a CSS selector of tags, #ids, .classes, [attributes], :nth-child(), :nth-of-type() and :not(), joined by spaces or ">"',
+            ),
+          ),
         ),
-        v.description('A CSS selector. The first element that matches is changed.'),
+        { help: 'A CSS selector. The first element that matches is changed.' },
       ),
-    ),
-    place: v.optional(field.fixed(v.picklist(PLACES)), 'inside'),
-    children: v.optional(field.blocks()),
-    text: v.optional(v.pipe(field.text(), v.description('Plain text in place of blocks, in the page’s own style.'))),
-    attributes: v.optional(field.fixed(Attributes)),
-    isolate: v.optional(
-      field.fixed(v.pipe(v.boolean(), v.description('Keeps the page’s styles and scripts away from the blocks.'))),
-    ),
-  }),
+      place: field.titled('Where it goes', v.optional(field.fixed(v.picklist(PLACES)), 'inside'), {
+        choices: {
+          inside: 'As the element’s content',
+          start: 'At the start of the element',
+          end: 'At the end of the element',
+          before: 'Before the element',
+          after: 'After the element',
+          instead: 'In place of the element',
+        },
+      }),
+      children: field.titled('Blocks inside', v.optional(field.blocks())),
+      text: field.titled('Text', v.optional(field.text()), {
+        help: 'Plain text in place of blocks, in the page’s own style.',
+      }),
+      attributes: field.titled('Attributes', v.optional(field.fixed(Attributes)), {
+        help: 'Attributes to set on the element. Null takes one away.',
+      }),
+      isolate: field.titled('Keep apart from the page', v.optional(field.fixed(v.boolean())), {
+        help: 'Keeps the page’s styles and scripts away from the blocks.',
+      }),
+    }),
+  ),
   facts: (properties) => ({ region: String(properties.select), warnings: warningsOf(properties) }),
   html({ select, place, children, text, attributes = {}, isolate }) {
     const blocks = isolate ? 'isolated blocks' : 'blocks'

@@ -5,10 +5,24 @@ export const switchBlock = defineBlock({
   type: 'switch',
   category: 'logic',
   description: 'Shows the first case whose condition holds, or else the default.',
-  input: v.strictObject({
-    cases: v.array(v.strictObject({ when: v.optional(field.condition()), children: field.branch() })),
-    default: v.optional(field.branch()),
-  }),
+  input: field.titled(
+    'Switch',
+    v.strictObject({
+      cases: field.titled(
+        'Cases',
+        v.array(
+          field.titled(
+            'Case',
+            v.strictObject({
+              when: field.titled('Applies when', v.optional(field.condition())),
+              children: field.titled('Blocks inside', field.branch()),
+            }),
+          ),
+        ),
+      ),
+      default: field.titled('Otherwise', v.optional(field.branch()), { help: 'Shown if no case applies.' }),
+    }),
+  ),
   reads: [],
   expand({ cases, default: otherwise }) {
     const index = cases.findIndex(({ when }) => when !== false)

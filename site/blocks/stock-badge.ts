@@ -8,11 +8,13 @@ export const stockBadge = defineBlock({
   category: 'shop',
   description: 'Tells how many items are left.',
   input: v.object({
-    left: v.pipe(v.number(), v.integer(), v.minValue(0)),
+    left: field.titled('Items in stock', v.pipe(v.number(), v.integer(), v.minValue(0))),
     // As text fields, so that they are translated.
-    out: v.optional(field.text(), 'Sold out'),
-    low: v.optional(field.text(), 'Only # left'),
-    ok: v.optional(field.text(), 'In stock'),
+    out: field.titled('When none are left', v.optional(field.text(), 'Sold out')),
+    low: field.titled('When few are left', v.optional(field.text(), 'Only # left'), {
+      help: '# stands for their number.',
+    }),
+    ok: field.titled('When there are plenty', v.optional(field.text(), 'In stock')),
   }),
   output: v.object({ left: v.number(), level: v.picklist(['out', 'low', 'ok']), label: v.string() }),
   reads: [],

@@ -5,7 +5,10 @@ export const teaTin = defineBlock({
   type: 'tea_tin',
   category: 'shop',
   description: 'Draws a tin of tea, so that the shop needs no photographs.',
-  input: v.object({ label: field.text(), colour: v.pipe(v.string(), v.hexColor()) }),
+  input: v.object({
+    label: field.titled('Label', field.text()),
+    colour: field.titled('Colour', v.pipe(v.string(), v.hexColor()), { control: 'colour' }),
+  }),
   html: ({ label, colour }) => html`<svg class="tin" viewBox="0 0 320 220" aria-hidden="true">
 <rect width="320" height="220" rx="12" fill="${colour}" opacity=".16"/>
 <ellipse cx="160" cy="193" rx="70" ry="7" opacity=".14"/>

@@ -34,6 +34,9 @@ const VerdictSchema = v.object({
   failed: v.boolean(),
   reason: v.string(),
   decision: v.nullable(v.string()),
+  when: v.optional(v.unknown()),
+  values: v.optional(PropertiesSchema),
+  chosen: v.optional(PropertiesSchema),
 })
 export type Verdict = v.InferOutput<typeof VerdictSchema>
 

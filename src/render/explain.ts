@@ -5,6 +5,7 @@ import type { Scope } from '../core/blocks/scope.ts'
 import { formatPath } from '../core/faults/errors.ts'
 import { escapeText } from '../core/html/escape.ts'
 import { toJson } from '../core/values/to-text.ts'
+import type { Properties } from '../core/values/values.ts'
 import { experimentsIn } from './page/references.ts'
 import type { PageRender } from './page-render.ts'
 import { describePlan, type PlanSummary } from './plan/summary.ts'
@@ -24,6 +25,10 @@ export interface Verdict {
   reason: string
   /** The part of `reason` that can differ between visitors. Null for a block that is simply always shown. */
   decision: string | null
+  /** What `reason` is made of, for other wordings: the condition, the values that it read, and what the block chose. */
+  when?: unknown
+  values?: Properties
+  chosen?: Properties
 }
 
 export interface Explanation extends PlanSummary {
@@ -38,19 +43,19 @@ export interface Explained extends ResolvedPage {
   explain: Explanation
 }
 
-type Reasons = Pick<Verdict, 'reason' | 'decision'>
+type Reasons = Pick<Verdict, 'reason' | 'decision' | 'when' | 'values' | 'chosen'>
 
 const LONGEST_VALUE = 200
 
 /** Renders a plan that was compiled with `traced`, and records what became of each block. */
 export async function explain(render: PageRender, time: number): Promise<Explained> {
   const { plan } = render
-  const reached = new Map<Block, { built: Built | undefined } & Reasons>()
+  const reached = new Map<Block, { built: Built | undefined; reasons: Reasons }>()
   render.onBlock = (block, scope, built) => {
     if (built)
       built.html = built.html.replace(/^<[a-z][\w-]*(?=[\s>])(?! data-block)/, (tag) => `${tag}${pathAttribute(block)}`)
     // In a loop, a block counts as shown if it was for any item.
-    if (!reached.get(block)?.built) reached.set(block, { built, ...reasonsFor(block, scope, built) })
+    if (!reached.get(block)?.built) reached.set(block, { built, reasons: reasonsFor(block, scope, built) })
   }
   const body = await render.html()
 
@@ -62,7 +67,6 @@ export async function explain(render: PageRender, time: number): Promise<Explain
     const shown = outcome?.built !== undefined
     const { path, id, expressions } = block.parts
     const obstacle = failure ? `Failed: ${failure}` : whyUnreached
-    const { reason, decision } = outcome && !failure ? outcome : { reason: obstacle, decision: obstacle }
     verdicts.set(block, {
       path: formatPath(path),
       type: block.type,
@@ -70,8 +74,7 @@ export async function explain(render: PageRender, time: number): Promise<Explain
       shown,
       reached: Boolean(outcome ?? failure),
       failed: failure !== undefined,
-      reason,
-      decision,
+      ...(outcome && !failure ? outcome.reasons : { reason: obstacle, decision: obstacle }),
     })
     const whyChildUnreached = shown ? `Not chosen by the ${block.type}` : `Inside a ${block.type} that is not shown`
     for (const child of expressions.flatMap(blocksIn)) addVerdict(child, whyChildUnreached)
@@ -102,17 +105,18 @@ function pathAttribute({ parts }: Block): string {
 /** Describes the block's condition, and what the block itself chose, such as an experiment's variant. */
 function reasonsFor(block: Block, scope: Scope, built: Built | undefined): Reasons {
   const { when, definition } = block.parts
-  const choices = Object.entries(definition.expand ? (built?.result ?? {}) : {})
-    .filter(([key, value]) => key !== 'children' && value !== undefined)
-    .map(([key, value]) => `${key}: ${toJson(value)}`)
-  if (!when) {
-    const chooses = choices.length > 0 && !factsOf(block).expandsAll
-    return { reason: ['No condition', ...choices].join('; '), decision: chooses ? choices.join('; ') : null }
-  }
-  const values = [...when.vars].map((name) => `${name.toLowerCase()} is ${toJson(shorten(scope.get(name)))}`)
-  const condition = `${toJson(when.source)} ${built ? 'holds' : 'does not hold'}: ${values.join(', ')}`
+  const made = Object.entries(definition.expand ? (built?.result ?? {}) : {}).filter(
+    ([key, value]) => key !== 'children' && value !== undefined,
+  )
+  const choices = made.map(([key, value]) => `${key}: ${toJson(value)}`)
+  const chosen = made.length > 0 && !factsOf(block).expandsAll ? Object.fromEntries(made) : undefined
+  if (!when)
+    return { reason: ['No condition', ...choices].join('; '), decision: chosen ? choices.join('; ') : null, chosen }
+  const read = [...when.vars].map((name) => [name.toLowerCase(), shorten(scope.get(name))] as const)
+  const facts = read.map(([name, value]) => `${name} is ${toJson(value)}`)
+  const condition = `${toJson(when.source)} ${built ? 'holds' : 'does not hold'}: ${facts.join(', ')}`
   const reason = [condition, ...choices].join('; ')
-  return { reason, decision: reason }
+  return { reason, decision: reason, when: when.source, values: Object.fromEntries(read), chosen }
 }
 
 function shorten(value: unknown): unknown {

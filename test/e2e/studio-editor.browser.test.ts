@@ -134,11 +134,11 @@ test('moves, nests, duplicates, deletes, undoes and redoes by keyboard, and move
   const tab = await studio.open('/pages/order')
   await tab.getByRole('tree').focus()
   for (const [keys, rows] of [
-    ['End Alt+ArrowUp', ['section', 'text B', 'text A']],
-    ['Control+d', ['section', 'text B', 'text B', 'text A']],
-    ['End Delete', ['section', 'text B', 'text B']],
-    ['Control+z Control+z', ['section', 'text B', 'text A']],
-    ['Control+y Control+z Home ArrowDown Alt+ArrowRight', ['section', 'text B', 'text A']],
+    ['End Alt+ArrowUp', ['Section', 'Text B', 'Text A']],
+    ['Control+d', ['Section', 'Text B', 'Text B', 'Text A']],
+    ['End Delete', ['Section', 'Text B', 'Text B']],
+    ['Control+z Control+z', ['Section', 'Text B', 'Text A']],
+    ['Control+y Control+z Home ArrowDown Alt+ArrowRight', ['Section', 'Text B', 'Text A']],
   ]) {
     for (const key of keys.split(' ')) await tab.keyboard.press(key)
     await soon(outline(tab)).toEqual(rows)
@@ -148,7 +148,7 @@ test('moves, nests, duplicates, deletes, undoes and redoes by keyboard, and move
   await tab.mouse.down()
   await tab.mouse.move(to.x + 80, to.y + 3, { steps: 8 })
   await tab.mouse.up()
-  await soon(outline(tab)).toEqual(['text A', 'section', 'text B'])
+  await soon(outline(tab)).toEqual(['Text A', 'Section', 'Text B'])
   // dnd-kit swallows every click until a timer of 50 ms has run after a drop.
   await tab.evaluate(() => new Promise((done) => setTimeout(done, 50)))
   await tab.button('Publish').press('Enter')
@@ -162,7 +162,7 @@ test('moves, nests, duplicates, deletes, undoes and redoes by keyboard, and move
 test('a block lands where it is let go, though nothing was drawn during the drag', async () => {
   await studio.put('/pages/quick', { blocks: ['A', 'B', 'C'].map(text) })
   const tab = await studio.open('/pages/quick')
-  await tab.getByRole('treeitem', { name: 'text C' }).evaluate((row) => {
+  await tab.getByRole('treeitem', { name: 'Text C' }).evaluate((row) => {
     const { left, top, height } = row.getBoundingClientRect()
     const fire = (type, clientY) =>
       row.dispatchEvent(new PointerEvent(type, { bubbles: true, isPrimary: true, clientX: left + 80, clientY }))
@@ -171,7 +171,7 @@ test('a block lands where it is let go, though nothing was drawn during the drag
     fire('pointermove', top - 2 * height + 3)
     fire('pointerup', top - 2 * height + 3)
   })
-  await soon(outline(tab)).toEqual(['text C', 'text A', 'text B'])
+  await soon(outline(tab)).toEqual(['Text C', 'Text A', 'Text B'])
 })
 
 test('a block lands where it is let go after the tree has scrolled', async () => {
@@ -187,7 +187,7 @@ test('a block lands where it is let go after the tree has scrolled', async () =>
   await tab.mouse.move(to.x + 80, to.y + 3)
   await soon(() => row(108).getAttribute('data-landing')).toBe('before')
   await tab.mouse.up()
-  await soon(async () => (await outline(tab)()).join(' ')).toContain('text Row 107. text Row 8. text Row 108.')
+  await soon(async () => (await outline(tab)()).join(' ')).toContain('Text Row 107. Text Row 8. Text Row 108.')
 })
 
 test('shows a fault at its field, and takes edits from the source view', async () => {
@@ -203,7 +203,7 @@ test('shows a fault at its field, and takes edits from the source view', async (
   await tab.shows('The source is not valid JSON')
   expect(await tab.button('Publish').isDisabled()).toBe(true)
   await tab.locator('.cm-content').fill(JSON.stringify({ blocks: [text('From source')] }))
-  await soon(outline(tab)).toEqual(['text From source'])
+  await soon(outline(tab)).toEqual(['Text From source'])
   expect(tab.problems).toEqual([])
 })
 
@@ -272,11 +272,11 @@ test('fills in a table and names a variable without any JSON', async () => {
   await studio.put('/pages/prices', { blocks: [{ type: 'table', properties: { columns: ['Tea'] } }] })
   const tab = await studio.open('/pages/prices')
   await tab.getByRole('treeitem').click()
-  await tab.button('Add to rows').click()
-  await tab.button('Add to rows 1').click()
-  await tab.field('Rows 1 1').fill('{{ tea }}')
+  await tab.button('Add row').click()
+  await tab.button('Add cell').click()
+  await tab.field('Cell 1').fill('{{ tea }}')
   await tab.button('Settings').click()
-  await tab.field('New name in vars').fill('tea')
+  await tab.field('New name in “Values”').fill('tea')
   await tab.keyboard.press('Enter')
   await tab.field('tea').fill('Sencha')
   await tab.preview.getByRole('cell', { name: 'Sencha' }).waitFor()
@@ -290,7 +290,7 @@ test('lists a page that was never published, and discards it', async () => {
   await add(tab, 'text', 'Half done')
   await tab.go('/pages')
   await tab.getByRole('link', { name: 'grüße-茶' }).click()
-  await soon(outline(tab)).toEqual(['text Half done'])
+  await soon(outline(tab)).toEqual(['Text Half done'])
   await tab.go('/pages')
   await tab.button('Discard grüße-茶').click()
   await tab.button('Discard').click()
@@ -354,7 +354,7 @@ test('a click in a preview that is behind selects the block that was clicked, an
   await tab.clickOn(tab.preview.getByText('B', { exact: true }))
   await soon(() => tab.field('Content').inputValue()).toBe('B')
   await tab.keyboard.press('Control+z')
-  await soon(outline(tab)).toEqual(['text A', 'text B', 'text C'])
+  await soon(outline(tab)).toEqual(['Text A', 'Text B', 'Text C'])
   await release()
 })
 

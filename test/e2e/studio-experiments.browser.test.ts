@@ -69,14 +69,14 @@ test('makes a test of a block, whose goal a visitor then reaches by a button', a
   await tab.button('Publish').click()
   await tab.getByRole('link', { name: 'See the results' }).waitFor()
   await tab.getByRole('treeitem').first().click()
-  await tab.field('Segment').waitFor()
+  await tab.field('Favour the best variants').waitFor()
   expect(await tab.field('Name').evaluateAll((all) => all.map(({ value }) => value))).toEqual([
     'original',
     'challenger',
   ])
   await tab.shot('experiment-form')
 
-  const key = await tab.field('Key').inputValue()
+  const key = await tab.field('Name of the experiment').inputValue()
   const visitor = await studio.newTab()
   await visitor.goto(`${studio.dev.url}/club`)
   await visitor.getByRole('link', { name: 'Join' }).click()
@@ -185,7 +185,7 @@ test('previews and approves a row that a run wrote, schedules more, and keeps th
   await tab.clickOn(tab.preview.getByText('Join the tea club'))
   expect(await tab.field('Content').inputValue()).toBe('{{ slogan.text }}')
   await tab.getByRole('treeitem').first().click()
-  expect(await tab.field('Items').inputValue()).toBe('{{ slogans }}')
+  expect(await tab.field('Rows').inputValue()).toBe('Slogans')
   await tab.shot('rows-form')
   await tab.button('View as').click()
   await tab.field('Variant of slogan').selectOption({ label: 'monthly (waits for approval)' })

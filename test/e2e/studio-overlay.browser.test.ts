@@ -106,7 +106,7 @@ test('makes an overlay by clicks on the origin’s page, and visitors get it', a
   await clickText(tab, 'Buy')
   await tab.button('Change its link').click()
   await tab.field('href').fill('/buy?pro')
-  await tab.field('New name in attributes').fill('title')
+  await tab.field('New name in “Attributes”').fill('title')
   await tab.keyboard.press('Enter')
   await tab.field('What to do with title').selectOption('Take away')
   await tab.preview.locator('a[href="/buy?pro"]:not([title])').waitFor()
@@ -224,21 +224,23 @@ test('edits audiences, memory and other sites in the settings, picks an audience
   await studio.put('/pages/index', { blocks: [text('Everyone'), text('Members only')] })
   const tab = await studio.open('/settings')
   const addName = async (group, name) => {
-    await tab.field(`New name in ${group}`).fill(name)
+    await tab.field(`New name in “${group}”`).fill(name)
     await tab.keyboard.press('Enter')
     return tab.getByRole('group', { name }).last()
   }
   await tab.button('Visitors').click()
-  const campaign = await addName('context', 'campaign')
-  await campaign.getByLabel('From', { exact: true }).selectOption('Query')
+  const campaign = await addName('About the visitor', 'campaign')
+  await campaign.getByLabel('Comes from', { exact: true }).selectOption('query:')
   await campaign.getByLabel('Name of source 1').fill('utm_campaign')
   await campaign.getByLabel('Remember for', { exact: true }).fill('30')
-  await (await addName('context', 'back')).getByLabel('From', { exact: true }).selectOption('visit:returning')
+  await (await addName('About the visitor', 'back'))
+    .getByLabel('Comes from', { exact: true })
+    .selectOption('visit:returning')
   for (const [name, variable, value] of [
     ['spring', 'campaign', '2030'],
     ['regulars', 'back', 'true'],
   ]) {
-    const audience = await addName('audiences', name)
+    const audience = await addName('Audiences', name)
     await audience.getByRole('button', { name: 'Add a rule' }).click()
     await audience.getByLabel('Variable of rule 1').fill(variable)
     await audience.getByLabel('Value of rule 1').fill(value)
@@ -247,8 +249,8 @@ test('edits audiences, memory and other sites in the settings, picks an audience
   await campaign.getByLabel('Remember for', { exact: true }).scrollIntoViewIfNeeded()
   await tab.shot('settings-context')
   await tab.button('More').click()
-  await tab.button('Add to other sites').click()
-  await tab.field('Other sites 1').fill('https://app.example')
+  await tab.button('Add site').click()
+  await tab.field('Site 1').fill('https://app.example')
   await tab.shot('settings-cors')
   await tab.button('Publish').click()
   await tab.shows('Revision 1 is live')

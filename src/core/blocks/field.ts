@@ -3,6 +3,7 @@ import { isSafeUrl } from '../html/escape.ts'
 import { toText } from '../values/to-text.ts'
 import type { Properties } from '../values/values.ts'
 import { Branch } from './branch.ts'
+import type { Wording } from './wording.ts'
 
 export const FIELD_KINDS = [
   'text',
@@ -47,6 +48,19 @@ function safeUrl(media: Media | undefined): v.GenericSchema<string> {
  * const input = v.object({ title: field.text(), href: field.url(), children: field.blocks() })
  */
 export const field = {
+  /**
+   * Gives any schema the words that the studio shows for it. It adds no step to validation.
+   * @example
+   * field.titled('Link to', field.url(), { help: 'A path such as /shop.', more: true })
+   */
+  titled: <TSchema extends v.GenericSchema>(
+    title: string,
+    schema: TSchema,
+    rest?: Omit<Wording, 'title'>,
+  ): TSchema => ({
+    ...schema,
+    wording: { title, ...rest },
+  }),
   /** Text that `html` only prints, never inspects. That lets the markup around it be rendered ahead of time. */
   text: (): Field<v.GenericSchema<string>> => mark('text', v.string()),
   /** Whether the strings in a value are translated. Unless this says otherwise, those of `text` and `markdown` fields are. */

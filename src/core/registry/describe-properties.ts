@@ -27,12 +27,17 @@ export function describeProperties(schema: unknown): PropertyLine[] {
     initial: listAt(schema, 'required').includes(name)
       ? 'required'
       : (JSON.stringify(own(property, 'default') ?? undefined) ?? ''),
-    note: textAt(property, 'description') ?? '',
+    note: noteOn(property),
   }))
 }
 
+/** Its title in the studio, and its help. */
+function noteOn(property: unknown): string {
+  return [textAt(property, 'title'), textAt(property, 'description')].filter(Boolean).join('. ')
+}
+
 function describeType(schema: unknown): string {
-  const named = own(FIELDS, textAt(schema, 'x-field') ?? '') ?? own(schema, 'title')
+  const named = own(FIELDS, textAt(schema, 'x-field') ?? '') ?? own(schema, 'x-type')
   if (named) return String(named)
   const options = [
     ...listAt(schema, 'enum').map((option) => JSON.stringify(option)),

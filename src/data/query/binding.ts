@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { field } from '../../core/blocks/field.ts'
 import { type Condition, compileCondition } from '../../core/conditions/condition.ts'
 import type { Fault, Path } from '../../core/faults/errors.ts'
 import { toFaults, unknownKeys } from '../../core/faults/validate.ts'
@@ -10,33 +11,55 @@ import { datasetSource } from '../sources/dataset-source.ts'
 import { urlSource } from '../sources/url/url-source.ts'
 import { type Amount, amountSchema, parseAmount, templateAt } from './amount.ts'
 
-const Direction = v.picklist([1, -1, 'asc', 'desc'])
+const Direction = field.titled('Order', v.picklist([1, -1, 'asc', 'desc']), {
+  choices: { asc: 'Lowest first', desc: 'Highest first', 1: 'Lowest first (1)', '-1': 'Highest first (-1)' },
+})
 
 const SOURCES: DataSourceDefinition[] = [datasetSource, urlSource]
 
 const QuerySchema = v.object({
   where: v.optional(v.unknown()),
-  sort: v.optional(
-    v.union(
-      [v.string(), v.array(v.string()), v.record(v.string(), Direction)],
-      'Expected a column such as "-price", or a list of them',
-    ),
-  ),
-  search: v.optional(
-    v.strictObject({
-      for: v.string(),
-      in: v.union(
-        [v.string(), v.pipe(v.array(v.string()), v.nonEmpty('Expected at least one column'))],
-        'Expected a column, or a list of them',
+  sort: field.titled(
+    'Sort by',
+    v.optional(
+      v.union(
+        [v.string(), v.array(field.titled('Column', v.string())), v.record(v.string(), Direction)],
+        'Expected a column such as "-price", or a list of them',
       ),
-    }),
+    ),
+    { help: 'A column. With a minus, as in -price, the highest comes first.' },
   ),
-  offset: v.optional(amountSchema(0)),
-  limit: v.optional(amountSchema(1, LIMITS.boundRows.max)),
-  page: v.optional(amountSchema(1)),
-  perPage: v.optional(amountSchema(1, LIMITS.boundRows.max)),
-  one: v.optional(v.boolean()),
-  optional: v.optional(v.boolean()),
+  search: field.titled(
+    'Search',
+    v.optional(
+      v.strictObject({
+        for: field.titled('Words to look for', v.string()),
+        in: field.titled(
+          'Look in',
+          v.union(
+            [
+              v.string(),
+              v.pipe(v.array(field.titled('Column', v.string())), v.nonEmpty('Expected at least one column')),
+            ],
+            'Expected a column, or a list of them',
+          ),
+          { help: 'One column, or several.' },
+        ),
+      }),
+    ),
+    { more: true },
+  ),
+  offset: field.titled('Rows to skip', v.optional(amountSchema(0)), { more: true }),
+  limit: field.titled('Most rows to take', v.optional(amountSchema(1, LIMITS.boundRows.max))),
+  page: field.titled('Page to show', v.optional(amountSchema(1)), {
+    help: 'Splits the rows into pages. Usually a variable.',
+    more: true,
+  }),
+  perPage: field.titled('Rows on a page', v.optional(amountSchema(1, LIMITS.boundRows.max)), { more: true }),
+  one: field.titled('Take only one row', v.optional(v.boolean()), {
+    help: 'If there is none, visitors get the 404 page.',
+  }),
+  optional: field.titled('Show the page even without that row', v.optional(v.boolean()), { more: true }),
 })
 
 /** The keys of a binding, whichever source it has. */

@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { field } from '../../core/blocks/field.ts'
 import { nameFault } from '../../core/text/name-fault.ts'
 import { textAt } from '../../core/values/values.ts'
 import type { DataSourceDefinition } from './data-source.ts'
@@ -7,9 +8,13 @@ import type { DataSourceDefinition } from './data-source.ts'
 export const datasetSource: DataSourceDefinition = {
   key: 'dataset',
   entries: {
-    dataset: v.pipe(
-      v.string(),
-      v.check((name) => !nameFault(name), 'Expected the name of a dataset'),
+    dataset: field.titled(
+      'Dataset',
+      v.pipe(
+        v.string(),
+        v.check((name) => !nameFault(name), 'Expected the name of a dataset'),
+      ),
+      { control: 'dataset' },
     ),
   },
   create(fields) {

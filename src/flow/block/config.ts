@@ -71,7 +71,7 @@ export const parameter = {
         (spec) => Object.keys(spec).length >= least && Object.keys(spec).length <= most,
         `Expected ${least === most ? 'exactly' : 'at least'} ${least} column${least === 1 ? '' : 's'}`,
       ),
-      v.title(least === most ? `${least} column${least === 1 ? '' : 's'}` : 'columns'),
+      v.metadata({ 'x-type': least === most ? `${least} column${least === 1 ? '' : 's'}` : 'columns' }),
     ),
   whole: (least: number): v.GenericSchema<number> => v.pipe(v.number(), v.integer(), v.minValue(least)),
   flag: (initial: boolean): v.GenericSchema<unknown, boolean> => v.nullish(v.boolean(), initial),

@@ -1,5 +1,6 @@
 import * as v from 'valibot'
 import { DAY, SECOND } from '../../core/async/time.ts'
+import { field } from '../../core/blocks/field.ts'
 import type { Fault, Path } from '../../core/faults/errors.ts'
 import { toFaults } from '../../core/faults/validate.ts'
 import { fingerprint } from '../../core/text/fingerprint.ts'
@@ -15,19 +16,36 @@ const BOOLEANS = new Map<string, boolean>([
 export const LONGEST_MEMORY = (400 * DAY) / SECOND
 
 export const ContextRuleSchema = v.strictObject({
-  from: v.union([v.string(), v.pipe(v.array(v.string()), v.nonEmpty())], 'Expected a source or a list of sources'),
-  type: v.optional(v.picklist(['string', 'number', 'boolean', 'list'])),
-  oneOf: v.optional(v.pipe(v.array(v.union([v.string(), v.number(), v.boolean()])), v.nonEmpty())),
-  default: v.optional(v.unknown()),
-  required: v.optional(v.boolean()),
-  remember: v.optional(
-    v.pipe(
-      v.number('Expected a number of seconds'),
-      v.safeInteger(),
-      v.minValue(1),
-      v.maxValue(LONGEST_MEMORY, `Browsers keep a cookie for 400 days at most, which is ${LONGEST_MEMORY} seconds`),
-      v.description('For how many seconds the last value is kept in the visitor’s browser.'),
+  from: field.titled(
+    'Comes from',
+    v.union([v.string(), v.pipe(v.array(field.titled('Source', v.string())), v.nonEmpty())], 'Expected a source or a list of sources'),
+    { control: 'source' },
+  ),
+  type: field.titled('Kind of value', v.optional(v.picklist(['string', 'number', 'boolean', 'list'])), {
+    choices: { string: 'Text', number: 'A number', boolean: 'Yes or no', list: 'A list' },
+    more: true,
+  }),
+  oneOf: field.titled(
+    'Allowed values',
+    v.optional(v.pipe(v.array(field.titled('Value', v.union([v.string(), v.number(), v.boolean()]))), v.nonEmpty())),
+    { help: 'Any other counts as missing.' },
+  ),
+  default: field.titled('If it is missing, use', v.optional(v.unknown())),
+  required: field.titled('Refuse visits without it', v.optional(v.boolean()), {
+    help: 'They get an error instead of the page.',
+    more: true,
+  }),
+  remember: field.titled(
+    'Remember for',
+    v.optional(
+      v.pipe(
+        v.number('Expected a number of seconds'),
+        v.safeInteger(),
+        v.minValue(1),
+        v.maxValue(LONGEST_MEMORY, `Browsers keep a cookie for 400 days at most, which is ${LONGEST_MEMORY} seconds`),
+      ),
     ),
+    { help: 'How long the visitor’s browser keeps the last value.', control: 'duration' },
   ),
 })
 

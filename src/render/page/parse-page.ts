@@ -1,5 +1,6 @@
 import * as v from 'valibot'
 import { allBlocks, ownVars } from '../../core/blocks/block.ts'
+import { field } from '../../core/blocks/field.ts'
 import { isBlockConfig, type PartialSource, TreeParser } from '../../core/blocks/tree-parser.ts'
 import { AUDIENCE } from '../../core/conditions/condition.ts'
 import { type Fault, MOST_FAULTS } from '../../core/faults/errors.ts'
@@ -28,19 +29,48 @@ export const PAGE_FORMAT = 1
 export const PageSchema = v.object({
   $schema: v.optional(v.string()),
   format: v.optional(v.literal(PAGE_FORMAT, `This version reads pages of format ${PAGE_FORMAT}`)),
-  route: v.optional(v.string()),
-  overlay: v.optional(
-    v.pipe(v.boolean(), v.description('Changes the page that your existing site has at this route.')),
-  ),
-  title: v.optional(v.string()),
-  description: v.optional(v.string()),
+  route: field.titled('Address', v.optional(v.string()), {
+    help: 'Such as /offer. In /teas/:sku, the part with a colon stands for any value.',
+  }),
+  overlay: field.titled('Change a page of the existing site', v.optional(v.boolean()), {
+    help: 'Makes this an overlay on the page that your existing site has at this address.',
+    more: true,
+  }),
+  title: field.titled('Title', v.optional(v.string()), { help: 'For the browser’s tab and for search engines.' }),
+  description: field.titled('Description', v.optional(v.string()), { help: 'For search engines and link previews.' }),
   ...HeadKeysSchema.entries,
-  lang: v.optional(LanguageSchema),
-  languages: v.optional(v.pipe(v.array(LanguageSchema), v.nonEmpty())),
-  cache: v.optional(v.strictObject({ maxAge: v.pipe(v.number(), v.safeInteger(), v.minValue(0)) })),
-  layout: v.optional(v.union([NameSchema, v.literal(false)], 'Expected the name of a partial, or false')),
-  theme: v.optional(ThemeSchema),
-  head: v.optional(HeadSchema),
+  lang: field.titled('Written in', v.optional(LanguageSchema), {
+    help: 'The language of a page that has only one.',
+    control: 'language',
+    more: true,
+  }),
+  languages: field.titled(
+    'Offered in',
+    v.optional(v.pipe(v.array(field.titled('Language', LanguageSchema, { control: 'language' })), v.nonEmpty())),
+    { help: 'In place of the site’s languages. The page is written in the first.', more: true },
+  ),
+  cache: field.titled(
+    'Caching',
+    v.optional(
+      v.strictObject({
+        maxAge: field.titled('Browsers may reuse the page for', v.pipe(v.number(), v.safeInteger(), v.minValue(0)), {
+          help: 'A change can take this long to show.',
+          control: 'duration',
+        }),
+      }),
+    ),
+    { more: true },
+  ),
+  layout: field.titled(
+    'Layout',
+    v.optional(v.union([NameSchema, v.literal(false)], 'Expected the name of a partial, or false')),
+    { help: 'The partial that goes around the page.' },
+  ),
+  theme: field.titled('Theme', v.optional(ThemeSchema), { help: 'In place of the site’s.', more: true }),
+  head: field.titled('Icon, styles and scripts', v.optional(HeadSchema), {
+    help: 'In place of the site’s.',
+    more: true,
+  }),
   vars: v.optional(MappingSchema),
   context: v.optional(MappingSchema),
   data: v.optional(

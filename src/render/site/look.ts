@@ -18,33 +18,35 @@ const EXPECTED_COLOUR = 'Expected a colour in quotes, such as "#4f2ae0", "rgb(79
 const EXPECTED_LENGTH = 'Expected a length, such as "8px" or "0.5rem"'
 
 export const ThemeSchema = v.strictObject({
-  accent: v.optional(
-    v.pipe(
-      v.string(EXPECTED_COLOUR),
-      v.regex(COLOUR, EXPECTED_COLOUR),
-      v.description('The colour of buttons and links, such as #4f2ae0. Readable shades are derived from it.'),
-    ),
+  accent: field.titled(
+    'Accent colour',
+    v.optional(v.pipe(v.string(EXPECTED_COLOUR), v.regex(COLOUR, EXPECTED_COLOUR))),
+    {
+      help: 'The colour of buttons and links, such as #4f2ae0. Readable shades are derived from it.',
+      control: 'colour',
+    },
   ),
-  font: v.optional(
-    v.pipe(
-      v.string(),
-      v.check(
-        (font) => font.split(',').every((family) => FAMILY.test(family)),
-        'Expected the names of fonts, such as "Inter" or "Georgia, serif"',
+  font: field.titled(
+    'Font',
+    v.optional(
+      v.pipe(
+        v.string(),
+        v.check(
+          (font) => font.split(',').every((family) => FAMILY.test(family)),
+          'Expected the names of fonts, such as "Inter" or "Georgia, serif"',
+        ),
       ),
-      v.description('The font, such as Inter. One that visitors may not have needs a stylesheet that loads it.'),
     ),
+    { help: 'Such as Inter. One that visitors may not have needs a stylesheet that loads it.' },
   ),
-  radius: v.optional(
-    v.pipe(
-      v.string(EXPECTED_LENGTH),
-      v.regex(LENGTH, EXPECTED_LENGTH),
-      v.description('How round corners are, such as 8px.'),
-    ),
+  radius: field.titled(
+    'Roundness of corners',
+    v.optional(v.pipe(v.string(EXPECTED_LENGTH), v.regex(LENGTH, EXPECTED_LENGTH))),
+    { help: 'Such as 8px.' },
   ),
-  scheme: v.optional(
-    v.pipe(v.picklist(['auto', 'light', 'dark']), v.description('With auto, each visitor’s device decides.')),
-  ),
+  scheme: field.titled('Light or dark', v.optional(v.picklist(['auto', 'light', 'dark'])), {
+    choices: { auto: 'As each visitor’s device prefers', light: 'Always light', dark: 'Always dark' },
+  }),
 })
 
 export type Theme = v.InferOutput<typeof ThemeSchema>
@@ -58,7 +60,7 @@ const hasSoundPlaceholders = v.rawCheck<string>(({ dataset, addIssue }) => {
 })
 
 /** A URL in the head, which may have placeholders. */
-export function headUrl(description: string, media?: 'image'): v.OptionalSchema<v.GenericSchema<string>, undefined> {
+export function headUrl(media?: 'image'): v.OptionalSchema<v.GenericSchema<string>, undefined> {
   return v.optional(
     v.pipe(
       field.url({ media }),
@@ -67,25 +69,30 @@ export function headUrl(description: string, media?: 'image'): v.OptionalSchema<
         'Expected a path that starts with "/", or an address that starts with "https://"',
       ),
       hasSoundPlaceholders,
-      v.description(description),
     ),
   )
 }
 
-const CodeUrls = v.array(
-  v.pipe(
-    v.string(),
-    v.check(
-      (url) => writtenOrigin(url) !== undefined && /^(\/|https?:\/\/)/i.test(url),
-      'Expected a path that starts with "/", or an address whose host is written out',
-    ),
-    hasSoundPlaceholders,
+const CodeUrl = v.pipe(
+  v.string(),
+  v.check(
+    (url) => writtenOrigin(url) !== undefined && /^(\/|https?:\/\/)/i.test(url),
+    'Expected a path that starts with "/", or an address whose host is written out',
   ),
+  hasSoundPlaceholders,
 )
 
 export const HeadSchema = v.strictObject({
-  icon: headUrl('The icon in the browser’s tab.', 'image'),
-  image: headUrl('The picture in link previews, for pages that have none of their own.', 'image'),
-  stylesheets: v.optional(v.pipe(CodeUrls, v.description('Stylesheets to load after the built-in one.'))),
-  scripts: v.optional(v.pipe(CodeUrls, v.description('Scripts to run once the page is read.'))),
+  icon: field.titled('Icon', headUrl('image'), { help: 'Shown in the browser’s tab.' }),
+  image: field.titled('Picture for link previews', headUrl('image'), {
+    help: 'For pages that have none of their own.',
+  }),
+  stylesheets: field.titled('Stylesheets', v.optional(v.array(field.titled('Stylesheet', CodeUrl))), {
+    help: 'Loaded after the built-in one.',
+    more: true,
+  }),
+  scripts: field.titled('Scripts', v.optional(v.array(field.titled('Script', CodeUrl))), {
+    help: 'Run once the page is read.',
+    more: true,
+  }),
 })

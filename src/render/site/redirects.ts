@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { field } from '../../core/blocks/field.ts'
 import type { Fault } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
 import {
@@ -20,9 +21,18 @@ import {
 } from './language-paths.ts'
 
 export const RedirectSchema = v.strictObject({
-  from: v.pipe(v.string(), v.description('A route, such as /teas/:sku.')),
-  to: v.pipe(v.string(), v.description('A path or an address. It may use the params of the route.')),
-  status: v.optional(v.picklist([301, 302, 303, 307, 308]), 301),
+  from: field.titled('Old address', v.string(), { help: 'Such as /sale, or /teas/:sku.' }),
+  to: field.titled('New address', v.string(), { help: 'A path or a whole address. It may use :sku from the old one.' }),
+  status: field.titled('Kind of move', v.optional(v.picklist([301, 302, 303, 307, 308]), 301), {
+    choices: {
+      '301': 'For good (301)',
+      '302': 'For now (302)',
+      '303': 'See another page (303)',
+      '307': 'For now, resending forms (307)',
+      '308': 'For good, resending forms (308)',
+    },
+    more: true,
+  }),
 })
 
 type Redirect = v.InferOutput<typeof RedirectSchema>

@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { field } from '../../core/blocks/field.ts'
 import type { Fault } from '../../core/faults/errors.ts'
 import { toFaults, unknownKeys } from '../../core/faults/validate.ts'
 import { isRecord, omit } from '../../core/values/values.ts'
@@ -8,12 +9,6 @@ import { RedirectSchema, redirectFaults } from './redirects.ts'
 import { parseSiteVariables } from './site-variables.ts'
 
 export const SETTINGS_FORMAT = 1
-
-const described = <T extends v.GenericSchema>(
-  schema: T,
-  text: string,
-): v.OptionalSchema<v.GenericSchema<v.InferInput<T>, v.InferOutput<T>>, undefined> =>
-  v.optional(v.pipe(schema, v.description(text)))
 
 const SiteUrlSchema = v.pipe(
   v.string(),
@@ -31,29 +26,43 @@ export function parseOrigin(address: string): string | undefined {
 export const SettingsSchema = v.object({
   $schema: v.optional(v.string()),
   format: v.optional(v.literal(SETTINGS_FORMAT, `This version reads settings of format ${SETTINGS_FORMAT}`)),
-  name: described(v.string(), 'The name of the site, for link previews.'),
-  url: described(SiteUrlSchema, 'Its public address, for canonical links and the sitemap.'),
-  languages: described(
-    v.pipe(
-      v.array(LanguageSchema),
-      v.nonEmpty(),
-      v.check((all) => new Set(all.map((tag) => tag.toLowerCase())).size === all.length, 'A language is listed twice'),
+  name: field.titled('Name', v.optional(v.string()), { help: 'The name of the site, for link previews.' }),
+  url: field.titled('Public address', v.optional(SiteUrlSchema), {
+    help: 'Such as https://shop.example, for search engines and the sitemap.',
+  }),
+  languages: field.titled(
+    'Languages',
+    v.optional(
+      v.pipe(
+        v.array(field.titled('Language', LanguageSchema, { control: 'language' })),
+        v.nonEmpty(),
+        v.check(
+          (all) => new Set(all.map((tag) => tag.toLowerCase())).size === all.length,
+          'A language is listed twice',
+        ),
+      ),
     ),
-    'The languages on offer. Pages are written in the first.',
+    { help: 'The languages on offer. Pages are written in the first.' },
   ),
-  languagePaths: described(v.boolean(), 'Serves /about in German at /de/about.'),
-  translations: described(NameSchema, 'The dataset that holds the translations.'),
-  layout: described(NameSchema, 'The partial that goes around every page.'),
-  theme: v.optional(ThemeSchema),
-  head: v.optional(HeadSchema),
-  vars: described(MappingSchema, 'Constants for every page.'),
-  context: described(MappingSchema, 'Variables from the request, for every page.'),
-  audiences: described(MappingSchema, 'Groups of visitors, each a condition, for any page to name.'),
-  redirects: v.optional(v.array(RedirectSchema)),
-  cors: described(
-    v.array(SiteUrlSchema),
-    'Other sites whose pages may fetch fragments, JSON and events from this one.',
-  ),
+  languagePaths: field.titled('Put the language in the address', v.optional(v.boolean()), {
+    help: 'Serves /about in German at /de/about.',
+  }),
+  translations: field.titled('Dataset of translations', v.optional(NameSchema), {
+    help: 'Its name. It is made with the first translation.',
+    control: 'dataset',
+  }),
+  layout: field.titled('Layout', v.optional(NameSchema), { help: 'The partial that goes around every page.' }),
+  theme: field.titled('Theme', v.optional(ThemeSchema)),
+  head: field.titled('Icon, styles and scripts', v.optional(HeadSchema)),
+  vars: v.optional(MappingSchema),
+  context: v.optional(MappingSchema),
+  audiences: v.optional(MappingSchema),
+  redirects: field.titled('Redirects', v.optional(v.array(field.titled('Redirect', RedirectSchema))), {
+    help: 'Send visitors from an old address to a new one.',
+  }),
+  cors: field.titled('Other sites', v.optional(v.array(field.titled('Site', SiteUrlSchema))), {
+    help: 'Sites that may embed fragments and fetch JSON and events (CORS), such as https://app.example.',
+  }),
 })
 
 /** What holds for the whole site. A page's own key wins. */

@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { field } from '../../core/blocks/field.ts'
 import { type Fault, ValidationError } from '../../core/faults/errors.ts'
 import { LIMITS, overLimit } from '../../core/limits/limits.ts'
 import { nameFault } from '../../core/text/name-fault.ts'
@@ -21,33 +22,43 @@ const Count = v.pipe(v.number(), v.safeInteger(), v.minValue(1))
 
 /** The limits that can be changed when a run is resumed. */
 export const RunLimitsSchema = v.strictObject({
-  /** No new call starts once the run has used this many tokens. */
-  token_cap: v.optional(Count),
-  /** The share of rows that may fail and be set aside. */
-  max_failure_rate: v.optional(v.pipe(v.number(), v.minValue(0), v.maxValue(1))),
+  token_cap: field.titled('Most tokens to spend', v.optional(Count), {
+    help: 'No new call starts once the run has used this many.',
+  }),
+  max_failure_rate: field.titled(
+    'Share of rows that may fail',
+    v.optional(v.pipe(v.number(), v.minValue(0), v.maxValue(1))),
+    { help: 'From 0 to 1. They are set aside.' },
+  ),
 })
 
 /** A request to run a stored flow from one dataset to another. */
 export const RunRequestSchema = v.strictObject({
-  flow: Name,
-  input: v.pipe(
-    v.string(),
-    v.check(
-      (name) => !nameFault(name) || listedInput(name) !== undefined,
-      `Expected the name of a dataset, or ${INPUT_SPELLINGS.join(', ')}`,
-    ),
-  ),
-  output: Name,
-  model: v.optional(v.pipe(v.string(), v.nonEmpty())),
-  max_concurrency: v.optional(
+  flow: field.titled('Flow', Name),
+  input: field.titled(
+    'Input dataset',
     v.pipe(
-      Count,
-      v.maxValue(LIMITS.runConcurrency.max, () => overLimit('runConcurrency')),
+      v.string(),
+      v.check(
+        (name) => !nameFault(name) || listedInput(name) !== undefined,
+        `Expected the name of a dataset, or ${INPUT_SPELLINGS.join(', ')}`,
+      ),
     ),
   ),
-  parameters: v.optional(Mapping),
-  runtime_params: v.optional(v.record(v.string(), Mapping)),
-  dry_run: v.optional(v.boolean()),
+  output: field.titled('Output dataset', Name, { help: 'It is replaced only if the run succeeds.' }),
+  model: field.titled('Model', v.optional(v.pipe(v.string(), v.nonEmpty())), { help: 'As provider/name.' }),
+  max_concurrency: field.titled(
+    'Most calls at once',
+    v.optional(
+      v.pipe(
+        Count,
+        v.maxValue(LIMITS.runConcurrency.max, () => overLimit('runConcurrency')),
+      ),
+    ),
+  ),
+  parameters: field.titled('Parameters', v.optional(Mapping), { help: 'Values for what the flow leaves open.' }),
+  runtime_params: field.titled('Settings for single blocks', v.optional(v.record(v.string(), Mapping)), { more: true }),
+  dry_run: field.titled('Only try it out', v.optional(v.boolean()), { more: true }),
   ...RunLimitsSchema.entries,
 })
 

@@ -1,6 +1,7 @@
 import { Cron } from 'croner'
 import * as v from 'valibot'
 import { DAY, MINUTE } from '../../core/async/time.ts'
+import { field } from '../../core/blocks/field.ts'
 import { type Fault, messageOf } from '../../core/faults/errors.ts'
 import { toFaults, unknownKeys } from '../../core/faults/validate.ts'
 import { RunRequestSchema, requestFaults } from './run-request.ts'
@@ -8,12 +9,12 @@ import { instantOfWallTime, latestWallTime } from './wall-clock.ts'
 
 export const ScheduleSchema = v.strictObject({
   format: v.optional(v.literal(1)),
-  cron: v.string(),
-  timezone: v.optional(v.string()),
-  /** Asks the model only about the rows whose input, flow or model has changed. */
-  incremental: v.optional(v.boolean()),
-  /** Also runs at the first tick, instead of waiting for its first time. */
-  immediate: v.optional(v.boolean()),
+  cron: field.titled('Times', v.string(), { help: 'As cron: minute, hour, day, month, weekday.' }),
+  timezone: field.titled('Time zone', v.optional(v.string())),
+  incremental: field.titled('Only ask the model about rows that have changed', v.optional(v.boolean()), {
+    help: 'A change of the flow or the model counts for every row.',
+  }),
+  immediate: field.titled('Also run once straight away', v.optional(v.boolean())),
   ...RunRequestSchema.entries,
 })
 

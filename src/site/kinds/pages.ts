@@ -22,12 +22,24 @@ export const pages = {
   // `PageSchema` leaves these sections open, because the parser takes them an entry at a time to report every fault.
   schema: v.object({
     ...PageSchema.entries,
-    vars: v.optional(v.record(v.string(), v.unknown())),
-    context: v.optional(v.record(v.string(), ContextRuleSchema)),
-    data: v.optional(
-      v.record(v.string(), v.object({ ...BindingSchema.entries, where: v.optional(field.condition()) })),
+    vars: field.titled('Values', v.optional(v.record(v.string(), v.unknown())), {
+      help: 'Name a value once, and use it anywhere on the page.',
+    }),
+    context: field.titled('About the visitor', v.optional(v.record(v.string(), ContextRuleSchema)), {
+      help: 'Variables from the address, a cookie or a header.',
+      more: true,
+    }),
+    data: field.titled(
+      'Data',
+      v.optional(
+        v.record(
+          v.string(),
+          v.object({ ...BindingSchema.entries, where: field.titled('Only rows where', v.optional(field.condition())) }),
+        ),
+      ),
+      { help: 'Rows of a dataset, under a name that blocks can use.' },
     ),
-    blocks: field.blocks(),
+    blocks: field.titled('Blocks', field.blocks()),
   }),
   content: 'json',
   folder: 'pages',

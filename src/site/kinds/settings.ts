@@ -13,9 +13,15 @@ export const settings = {
   about: 'The settings hold for every page: the theme, the languages, the layout and the redirects.',
   schema: v.object({
     ...SettingsSchema.entries,
-    vars: v.optional(v.record(v.string(), v.unknown())),
-    context: v.optional(v.record(v.string(), ContextRuleSchema)),
-    audiences: v.optional(v.record(v.string(), field.condition())),
+    vars: field.titled('Values', v.optional(v.record(v.string(), v.unknown())), {
+      help: 'Name a value once, and use it on any page.',
+    }),
+    context: field.titled('About the visitor', v.optional(v.record(v.string(), ContextRuleSchema)), {
+      help: 'Variables from the address, a cookie or a header, for audiences and for every page.',
+    }),
+    audiences: field.titled('Audiences', v.optional(v.record(v.string(), field.condition())), {
+      help: 'Groups of visitors that any block can be shown to. One with no rules holds everyone.',
+    }),
   }),
   content: 'json',
   folder: '',

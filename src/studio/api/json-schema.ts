@@ -20,14 +20,10 @@ export interface Schema {
   'x-field'?: string
   /** The field holds the address of such a file. */
   'x-media'?: string
-  /** Set by a screen: the field holds a colour. */
-  isColour?: boolean
-  /** Set by a screen: the field holds the source of a variable, or a list of them. */
-  isSource?: boolean
-  /** Set by a screen: the field holds a number of seconds. */
-  isDuration?: boolean
-  /** Set by a screen: what to call the options of `enum`, by their text. The empty text stands for no choice. */
-  optionNames?: Record<string, string>
+  /** The three below come from `field.titled`. */
+  'x-choices'?: Record<string, string>
+  'x-more'?: boolean
+  'x-control'?: string
 }
 
 /** A block type, with its schema as the forms read it. */

@@ -3,9 +3,12 @@ import { Link } from 'wouter'
 import type { Verdict } from '../../api/preview.ts'
 import { textAt } from '../../core/values/values.ts'
 import { pathOf } from '../api/client.ts'
-import { ConditionEditor } from '../forms/condition-editor.tsx'
+import { AudienceChoice } from '../forms/audience-choice.tsx'
 import { type Editing, Faults, useFaults } from '../forms/inputs.tsx'
+import { describeVerdict } from '../forms/reasons.ts'
+import { blockTitle } from '../forms/schema.ts'
 import { SchemaForm } from '../forms/schema-form.tsx'
+import { VariablesOf } from '../forms/variable-picker.tsx'
 import { RegionForm } from '../overlay/region-form.tsx'
 import { setAt } from './edits.ts'
 import { type Catalogue, type TreeRow, valueAt } from './tree.ts'
@@ -43,20 +46,20 @@ export function BlockForm({
   const Form = type === 'region' && known?.schema.properties?.select ? RegionForm : SchemaForm
   const partial = type === 'partial' && textAt(editing('properties').value, 'name')
   return (
-    <>
-      <h2>{type}</h2>
+    <VariablesOf value={draft.document}>
+      <h2>{blockTitle(type, known?.schema)}</h2>
       <p className="hint">
         {known?.description} {partial && <Link href={pathOf('partials', partial)}>Edit {partial}</Link>}
       </p>
       {children}
       <Faults faults={faults} />
       <Form schema={known?.schema ?? {}} {...editing('properties')} />
-      <ConditionEditor label="Show only when" {...editing('when')} />
-      {verdict && (
+      <AudienceChoice {...editing('when')} />
+      {verdict?.decision && (
         <p className="alert">
-          <strong>{verdict.shown ? 'Shown to' : 'Hidden from'} this visitor.</strong> {verdict.reason}
+          <strong>{verdict.shown ? 'Shown to' : 'Hidden from'} this visitor.</strong> {describeVerdict(verdict)}
         </p>
       )}
-    </>
+    </VariablesOf>
   )
 }

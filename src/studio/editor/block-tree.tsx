@@ -3,7 +3,7 @@ import { useVirtualizer } from '@tanstack/react-virtual'
 import { type KeyboardEvent, type ReactNode, useEffect, useMemo, useRef, useState } from 'react'
 import { type Drag, dragOf, ImmediateSensor, rowUnderPointer } from './dragging.ts'
 import { after, endOf, move } from './edits.ts'
-import { isWithin, mainSlot, type TreeRow } from './tree.ts'
+import { isWithin, mainSlot, type TreeRow, valueAt } from './tree.ts'
 import { itemId, ROW_HEIGHT, TreeItem } from './tree-item.tsx'
 import type { Draft } from './use-draft.ts'
 
@@ -114,6 +114,7 @@ export function BlockTree({ draft, rows, hidden, faulty, onCommand }: Props): Re
               <TreeItem
                 key={path}
                 row={row}
+                when={valueAt(document, `${path}.when`)}
                 top={start}
                 {...marks}
                 landing={drag?.over === row ? drag.landing : undefined}
@@ -125,7 +126,7 @@ export function BlockTree({ draft, rows, hidden, faulty, onCommand }: Props): Re
         </div>
       </div>
       <DragOverlay dropAnimation={null}>
-        {drag && <span className="badge running">{rows.find(({ path }) => path === drag.from)?.type}</span>}
+        {drag && <span className="badge running">{rows.find(({ path }) => path === drag.from)?.title}</span>}
       </DragOverlay>
     </DndContext>
   )

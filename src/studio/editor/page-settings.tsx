@@ -1,25 +1,17 @@
 import type { ReactNode } from 'react'
 import { isRecord } from '../../core/values/values.ts'
 import type { Schema } from '../api/json-schema.ts'
-import { CONTEXT_CONTROLS } from '../forms/context-fields.tsx'
 import { keysBesides, pick, refine } from '../forms/schema.ts'
 import { SchemaForm } from '../forms/schema-form.tsx'
+import { VariablesOf } from '../forms/variable-picker.tsx'
 import type { Draft } from './use-draft.ts'
 
-const FIRST = ['title', 'route', 'description', 'layout', 'image', 'canonical', 'noindex', 'lang', 'languages', 'data']
+const FIRST = ['title', 'route', 'description', 'layout', 'image', 'noindex', 'data', 'vars', 'context']
 const OBJECT = { type: 'object' }
 /** Simpler controls than the schema's own choice of types would give. */
 const CONTROLS: Record<string, Schema> = {
-  ...CONTEXT_CONTROLS,
   noindex: { anyOf: undefined, type: 'boolean' },
   jsonLd: { anyOf: [OBJECT, { type: 'array', items: OBJECT }] },
-  'theme.accent': { isColour: true },
-  'data.*.search.in': {
-    anyOf: undefined,
-    type: 'array',
-    items: { type: 'string' },
-    title: 'Columns',
-  },
 }
 /** An overlay leaves these to the origin's page. */
 const FOR_DOCUMENTS = ['title', 'description', 'layout', 'image', 'canonical', 'noindex', 'jsonLd', 'head']
@@ -38,14 +30,16 @@ export function PageSettings({
   const unused = draft.document.overlay === true ? FOR_DOCUMENTS.filter((key) => !(key in draft.document)) : []
   const keys = keysBesides(schema, [...NOT_SHOWN, ...unused])
   const ordered = pick(schema, [...FIRST.filter((key) => keys.includes(key)), ...keys])
-  const layouts = { enum: [false, ...partials], optionNames: { '': 'The site’s layout', false: 'No layout' } }
+  const layouts = { enum: [false, ...partials], 'x-choices': { '': 'The site’s layout', false: 'No layout' } }
   return (
-    <SchemaForm
-      schema={refine(ordered, { ...CONTROLS, layout: layouts })}
-      known={NOT_SHOWN}
-      path=""
-      value={draft.document}
-      onChange={(next) => isRecord(next) && draft.edit({ document: next }, 'settings')}
-    />
+    <VariablesOf value={draft.document}>
+      <SchemaForm
+        schema={refine(ordered, { ...CONTROLS, layout: layouts })}
+        known={NOT_SHOWN}
+        path=""
+        value={draft.document}
+        onChange={(next) => isRecord(next) && draft.edit({ document: next }, 'settings')}
+      />
+    </VariablesOf>
   )
 }

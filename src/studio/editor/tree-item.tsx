@@ -1,6 +1,7 @@
 import { useDraggable, useDroppable } from '@dnd-kit/core'
 import { ChevronDown, ChevronRight, CircleAlert, EyeOff, Funnel } from 'lucide-react'
 import type { ReactNode } from 'react'
+import { describeCondition } from '../forms/reasons.ts'
 import type { Landing } from './dragging.ts'
 import type { TreeRow } from './tree.ts'
 
@@ -8,6 +9,7 @@ export const ROW_HEIGHT = 32
 
 interface Props {
   row: TreeRow
+  when: unknown
   top: number
   isSelected: boolean
   isCollapsed: boolean
@@ -25,6 +27,7 @@ export function itemId(path: string): string {
 
 export function TreeItem({
   row,
+  when,
   top,
   isSelected,
   isCollapsed,
@@ -55,9 +58,13 @@ export function TreeItem({
     >
       <Chevron size={14} aria-hidden visibility={row.hasChildren ? undefined : 'hidden'} onClick={onToggle} />
       {row.opens && <span className="badge">{row.opens}</span>}
-      <strong>{row.type}</strong>
+      <strong>{row.title}</strong>
       <span className="summary">{row.summary}</span>
-      {row.isConditional && <Funnel size={13} role="img" aria-label="has a condition" />}
+      {row.isConditional && (
+        <Funnel size={13} role="img" aria-label="has a condition">
+          <title>{`Shown only when ${describeCondition(when)}`}</title>
+        </Funnel>
+      )}
       {isHidden && <EyeOff size={13} role="img" aria-label="hidden from this visitor" />}
       {isFaulty && <CircleAlert size={14} role="img" aria-label="has a fault" className="fault" />}
     </div>

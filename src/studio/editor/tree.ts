@@ -1,6 +1,7 @@
 import { dig, isRecord, listAt, own, type Properties, textAt } from '../../core/values/values.ts'
 import type { EditableType, Schema } from '../api/json-schema.ts'
-import { holdsBlocks, narrow } from '../forms/schema.ts'
+import { blockTitle, holdsBlocks, narrow } from '../forms/schema.ts'
+import { inWords } from '../forms/variables.ts'
 import { toWords } from '../ui/format.ts'
 
 export type Catalogue = ReadonlyMap<string, EditableType>
@@ -9,12 +10,16 @@ export type Catalogue = ReadonlyMap<string, EditableType>
 export interface Slot {
   path: string
   label: string
+  /** Whether it is the block's own `children`. */
+  isMain: boolean
 }
 
 /** One block of a page, in the order of the tree. */
 export interface TreeRow {
   path: string
   type: string
+  /** What the studio calls its type. */
+  title: string
   summary: string
   depth: number
   /** The slot's label, on the first block of a slot that needs a heading in the tree. */
@@ -55,6 +60,7 @@ export function flatten(document: Properties, catalogue: Catalogue): TreeRow[] {
       const row = {
         path,
         type,
+        title: blockTitle(type, catalogue.get(type)?.schema),
         depth,
         slots,
         summary: summarise(properties),
@@ -62,36 +68,33 @@ export function flatten(document: Properties, catalogue: Catalogue): TreeRow[] {
         isConditional: Boolean(own(block, 'when')),
         opens: isNamed && index === 0 ? slot.label : undefined,
       }
-      return [
-        row,
-        ...filled.flatMap((inner) => visit(inner, depth + 1, filled.length > 1 || inner.label !== 'Children')),
-      ]
+      return [row, ...filled.flatMap((inner) => visit(inner, depth + 1, filled.length > 1 || !inner.isMain))]
     })
-  return visit({ path: 'blocks', label: '' }, 0, false)
+  return visit({ path: 'blocks', label: '', isMain: true }, 0, false)
 }
 
 /** The default position for a block that is put inside another. */
 export function mainSlot(row: TreeRow | undefined): Slot | undefined {
-  return row?.slots.find(({ label }) => label === 'Children') ?? row?.slots[0]
+  return row?.slots.find(({ isMain }) => isMain) ?? row?.slots[0]
 }
 
 function slotsIn(given: Schema, value: unknown, path: string, label: string): Slot[] {
   const schema = narrow(given, value)
   const { items, properties = {} } = schema
-  if (holdsBlocks(schema)) return [{ path, label }]
+  if (holdsBlocks(schema)) return [{ path, label, isMain: path.endsWith('.properties.children') }]
   if (items)
     return listAt(value).flatMap((item, index) =>
-      slotsIn(items, item, `${path}.${index}`, textAt(item, 'name') || `${label.replace(/s$/, '')} ${index + 1}`),
+      slotsIn(items, item, `${path}.${index}`, textAt(item, 'name') || `${items.title ?? label} ${index + 1}`),
     )
   return Object.entries(properties).flatMap(([key, inner]) =>
-    slotsIn(inner, own(value, key), `${path}.${key}`, label || toWords(key)),
+    slotsIn(inner, own(value, key), `${path}.${key}`, label || (inner.title ?? toWords(key))),
   )
 }
 
 function summarise(properties: unknown): string {
   const named = ['select', 'title', 'content', 'label', 'name', 'key', 'prompt'].map((key) => textAt(properties, key))
   const others = Object.values(isRecord(properties) ? properties : {}).filter((value) => typeof value === 'string')
-  return ([...named, ...others].find(Boolean) ?? '').slice(0, 80)
+  return inWords(([...named, ...others].find(Boolean) ?? '').slice(0, 300), '[', ']').slice(0, 80)
 }
 
 /** The innermost block that a path leads into. */

@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react'
 import type { Explained, Variable } from '../../api/preview.ts'
 import { useExperiments, variantNames } from '../api/experiments.ts'
+import { useCatalogue } from '../api/hooks.ts'
 import { Choice, Labelled, ParsedInput } from '../forms/inputs.tsx'
-import { withKey } from '../forms/schema.ts'
+import { describeVerdict } from '../forms/reasons.ts'
+import { blockTitle, withKey } from '../forms/schema.ts'
 import { cellText } from '../ui/format.ts'
 import type { Viewer } from './use-preview.ts'
 
@@ -19,6 +21,7 @@ const MOST_VERDICTS = 200
 export function ViewAs({ explain, viewer, onChange, onSelect }: Props): ReactNode {
   const { variables, experiments, blocks } = explain
   const live = useExperiments(experiments.length > 0).data?.items
+  const catalogue = useCatalogue().data
   const set = (part: 'vars' | 'variants', name: string) => (value: unknown) =>
     onChange({ ...viewer, [part]: withKey(viewer[part], name, value) })
   const fromVisitor = variables.filter(
@@ -93,14 +96,14 @@ export function ViewAs({ explain, viewer, onChange, onSelect }: Props): ReactNod
 
       <h2>Shown and hidden</h2>
       <ul className="verdicts">
-        {decided.slice(0, MOST_VERDICTS).map(({ path, type, shown, decision }) => (
+        {decided.slice(0, MOST_VERDICTS).map(({ path, type, shown, ...rest }) => (
           <li key={path}>
             <button type="button" onClick={() => onSelect(path)}>
               <span>
                 <span className={`badge ${shown ? 'succeeded' : ''}`}>{shown ? 'shown' : 'hidden'}</span>{' '}
-                <strong>{type}</strong>
+                <strong>{blockTitle(type, catalogue?.get(type)?.schema)}</strong>
               </span>
-              <span className="muted">{decision}</span>
+              <span className="muted">{describeVerdict({ path, type, shown, ...rest })}</span>
             </button>
           </li>
         ))}

@@ -1,21 +1,31 @@
-import { Braces, Plus, X } from 'lucide-react'
+import { Code, Plus, X } from 'lucide-react'
 import { type ReactNode, useContext, useState } from 'react'
 import { listAt } from '../../core/values/values.ts'
 import { cellText } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
-import { Choice, type Editing, EditorContext, Faults, ParsedInput, parseLoosely, useFaults } from './inputs.tsx'
-import { AUDIENCE_RULE, OPERATORS, type Rule, toCondition, toRules } from './rules.ts'
+import {
+  Choice,
+  type Editing,
+  EditorContext,
+  Faults,
+  Fieldset,
+  ParsedInput,
+  parseLoosely,
+  useFaults,
+} from './inputs.tsx'
+import { AUDIENCE_RULE, FIRST_RULE, OPERATORS, type Rule, toCondition, toRules } from './rules.ts'
+import { usePlace, VariablePicker } from './variable-picker.tsx'
+import { BUILT_INS, type Place, variableTitle } from './variables.ts'
 
 /** The id of the list of variable names that inputs suggest. */
 export const VARIABLE_NAMES = 'variable-names'
-const BUILT_INS = ['device', 'language', 'country', 'region', 'city', 'timezone', 'path', 'now', 'visitor']
 
 /** The variables that the rules on a screen suggest, besides the built-in ones. */
 export function VariableNames({ names }: { names: string[] }): ReactNode {
   return (
     <datalist id={VARIABLE_NAMES}>
-      {[...new Set([...names, ...BUILT_INS])].map((name) => (
-        <option key={name} value={name} />
+      {[...new Set([...names, ...Object.keys(BUILT_INS)])].map((name) => (
+        <option key={name} value={name} label={variableTitle(name)} />
       ))}
     </datalist>
   )
@@ -27,24 +37,33 @@ export function ConditionEditor({
   path,
   value,
   onChange,
-}: Editing & { label: string; path: string }): ReactNode {
+  tool,
+}: Editing & { label: string; path: string; tool?: ReactNode }): ReactNode {
   const [wantsJson, setWantsJson] = useState(false)
   const { audiences } = useContext(EditorContext)
   const faults = useFaults(path, true)
+  const place = usePlace(path)
+  // Only a binding's rules are about a row's columns, and can compare them with variables.
+  const isOfRows = path.startsWith('data.')
+  const fresh = isOfRows ? { ...FIRST_RULE, variable: '', operand: '' } : FIRST_RULE
   const parsed = wantsJson ? undefined : toRules(value)
   const { any = false, rules = [] } = parsed ?? {}
   const change = (next: Rule[], anyOf = any): void => onChange(toCondition({ any: anyOf, rules: next }))
   return (
-    <fieldset className="group">
-      <legend className="label">
-        {label}{' '}
-        <IconButton
-          icon={Braces}
-          label="Edit the condition as JSON"
-          pressed={!parsed}
-          onClick={() => setWantsJson(!wantsJson)}
-        />
-      </legend>
+    <Fieldset
+      label={label}
+      tool={
+        <>
+          <IconButton
+            icon={Code}
+            label="Edit the condition as JSON"
+            pressed={!parsed}
+            onClick={() => setWantsJson(!wantsJson)}
+          />
+          {tool}
+        </>
+      }
+    >
       {!parsed && (
         <ParsedInput
           aria-label={`${label}, as JSON`}
@@ -70,17 +89,14 @@ export function ConditionEditor({
             key={index}
             number={index + 1}
             rule={rule}
+            place={isOfRows ? place : undefined}
             onChange={(next) => change(next ? rules.with(index, next) : rules.toSpliced(index, 1))}
           />
         )
       })}
       {parsed && (
         <div className="row adders">
-          <button
-            type="button"
-            className="add"
-            onClick={() => change([...rules, { variable: 'device', operator: '$eq', operand: 'mobile' }])}
-          >
+          <button type="button" className="add" onClick={() => change([...rules, fresh])}>
             <Plus size={14} aria-hidden /> Add a rule
           </button>
           {audiences.length > 0 && (
@@ -100,13 +116,15 @@ export function ConditionEditor({
         </div>
       )}
       <Faults faults={faults} />
-    </fieldset>
+    </Fieldset>
   )
 }
 
 interface RuleProps {
   number: number
   rule: Rule
+  /** Set for a rule about a column, whose value may be a variable of this place. */
+  place: Place | undefined
   onChange(rule: Rule | undefined): void
 }
 
@@ -140,7 +158,7 @@ function AudienceFields({ number, rule, onChange }: RuleProps): ReactNode {
   )
 }
 
-function RuleFields({ number, rule, onChange }: RuleProps): ReactNode {
+function RuleFields({ number, rule, place, onChange }: RuleProps): ReactNode {
   const { variable, operator, operand } = rule
   const takesList = (name: string): boolean => name === '$in' || name === '$nin'
   const operandFor = (name: string): unknown =>
@@ -162,7 +180,8 @@ function RuleFields({ number, rule, onChange }: RuleProps): ReactNode {
     <div className="rule">
       <input
         aria-label={`Variable of rule ${number}`}
-        list={VARIABLE_NAMES}
+        list={place ? undefined : VARIABLE_NAMES}
+        placeholder={place ? 'Column' : 'Variable'}
         value={variable}
         onChange={({ target }) => onChange({ ...rule, variable: target.value })}
       />
@@ -182,6 +201,14 @@ function RuleFields({ number, rule, onChange }: RuleProps): ReactNode {
         <Choice {...control} options={[true, false]} />
       ) : (
         <ParsedInput {...control} {...(Array.isArray(operand) ? asList : isText && asText)} />
+      )}
+      {place && operator !== '$exists' && (
+        <VariablePicker
+          label={`Use a variable in rule ${number}`}
+          place={place}
+          wanted={takesList(operator) ? 'list' : 'value'}
+          onPick={control.onChange}
+        />
       )}
     </div>
   )

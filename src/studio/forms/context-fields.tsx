@@ -1,28 +1,16 @@
 import { Plus, X } from 'lucide-react'
 import { type ReactNode, useState } from 'react'
-import type { Schema } from '../api/json-schema.ts'
 import { cellText } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Choice, type ControlProps, type Editing, Labelled, ParsedInput } from './inputs.tsx'
 
-/** The controls for the entries of `context`, in a page and in the settings. */
-export const CONTEXT_CONTROLS: Record<string, Schema> = {
-  'context.*.from': { isSource: true },
-  'context.*.oneOf': { title: 'Allowed values' },
-  'context.*.remember': {
-    isDuration: true,
-    title: 'Remember for',
-    description: 'How long the visitor’s browser keeps the last value.',
-  },
-}
-
 /** Those that end in a colon take a name. */
 const SOURCES: Record<string, string> = {
-  'query:': 'Query',
-  'cookie:': 'Cookie',
-  'header:': 'Header',
-  'param:': 'Route param',
-  'jwt:': 'Token claim',
+  'query:': 'The address, after “?”',
+  'cookie:': 'A cookie',
+  'header:': 'A request header',
+  'param:': 'A part of the path',
+  'jwt:': 'The sign-in token',
   'visit:returning': 'Whether the visitor has been here before',
   'visit:referrer': 'The site that sent the visitor',
 }
@@ -75,12 +63,14 @@ export function SourceFields({ label, path, value, onChange }: Editing & { label
 /** A number of seconds, typed in a unit of one's choice. */
 export function DurationInput({
   label,
+  initial,
   value,
   onChange,
   ...control
-}: Editing & ControlProps & { label: string }): ReactNode {
+}: Editing & ControlProps & { label: string; initial: unknown }): ReactNode {
   const seconds = typeof value === 'number' ? value : undefined
-  const [unit, setUnit] = useState(() => Object.values(UNITS).find((size) => (seconds ?? 0) % size === 0) ?? 1)
+  const usual = typeof initial === 'number' ? initial : undefined
+  const [unit, setUnit] = useState(() => Object.values(UNITS).find((size) => (seconds ?? usual ?? 0) % size === 0) ?? 1)
   // Text that is no number is kept, so that its fault shows.
   const parse = (text: string): unknown =>
     text.trim() === '' ? undefined : Number.isFinite(Number(text)) ? Math.round(Number(text) * unit) : text
@@ -88,7 +78,7 @@ export function DurationInput({
     <div className="row">
       <ParsedInput
         {...control}
-        placeholder="Not remembered"
+        placeholder={usual === undefined ? 'Not set' : String(usual / unit)}
         value={value}
         parse={parse}
         show={() => cellText(seconds === undefined ? value : seconds / unit)}

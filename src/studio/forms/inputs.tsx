@@ -1,6 +1,7 @@
-import { createContext, type ReactNode, useContext, useId, useState } from 'react'
+import { createContext, type ReactNode, type Ref, useContext, useId, useState } from 'react'
 import type { Issue } from '../../api/problem.ts'
 import { textAt, tryParseJson } from '../../core/values/values.ts'
+import type { Schema } from '../api/json-schema.ts'
 import { cellText } from '../ui/format.ts'
 
 /** The faults of the document that is being edited. Each field shows those at its own path. */
@@ -21,6 +22,15 @@ export interface Editing<T = unknown> {
   onChange(value: unknown): void
 }
 
+export interface FieldProps extends Editing {
+  label: string
+  schema: Schema
+  path: string
+  required?: boolean
+  /** Buttons beside the label. */
+  tool?: ReactNode
+}
+
 export interface ControlProps {
   id: string
   'aria-invalid': boolean
@@ -33,6 +43,9 @@ interface LabelledProps {
   path?: string
   hint?: ReactNode
   tool?: ReactNode
+  /** Puts the control before the label. */
+  isCheckbox?: boolean
+  ref?: Ref<HTMLDivElement>
   children(control: ControlProps): ReactNode
 }
 
@@ -52,22 +65,56 @@ export function Faults({ faults }: { faults: string[] }): ReactNode {
   ))
 }
 
+/** The help of a field. In a text, what stands in backticks is code, as it is in the block reference. */
+export function Help({ children }: { children: ReactNode }): ReactNode {
+  if (!children) return null
+  const parts = typeof children === 'string' ? children.split('`') : [children]
+  return (
+    <p className="hint">
+      {[...parts.entries()].map(([index, part]) => (index % 2 ? <code key={index}>{part}</code> : part))}
+    </p>
+  )
+}
+
 /** A control with its label, its hint and its faults. */
-export function Labelled({ label, path, hint, tool, children }: LabelledProps): ReactNode {
+export function Labelled({ label, path, hint, tool, isCheckbox, ref, children }: LabelledProps): ReactNode {
   const id = useId()
   const faults = useFaults(path, true)
+  const control = children({ id, 'aria-invalid': faults.length > 0, 'aria-describedby': `${id}-about` })
   return (
-    <div className="field">
+    <div ref={ref} className="field">
       <div className="label">
+        {isCheckbox && control}
         <label htmlFor={id}>{label}</label>
         {tool}
       </div>
-      {children({ id, 'aria-invalid': faults.length > 0, 'aria-describedby': `${id}-about` })}
+      {!isCheckbox && control}
       <div id={`${id}-about`} aria-live="polite">
         <Faults faults={faults} />
-        {hint && <p className="hint">{hint}</p>}
+        <Help>{hint}</Help>
       </div>
     </div>
+  )
+}
+
+/** Several fields under one label. */
+export function Fieldset({
+  label,
+  tool,
+  children,
+}: {
+  label: string
+  tool?: ReactNode
+  children: ReactNode
+}): ReactNode {
+  return (
+    <fieldset className="group">
+      <legend className="label">
+        <span>{label}</span>
+        {tool}
+      </legend>
+      {children}
+    </fieldset>
   )
 }
 
@@ -114,6 +161,7 @@ function showLoosely(value: unknown): string {
 }
 
 interface ChoiceProps extends Editing, Partial<ControlProps> {
+  'aria-label'?: string
   options: unknown[]
   /** The label of choosing nothing; without it, something must be chosen. */
   none?: string
@@ -123,7 +171,6 @@ interface ChoiceProps extends Editing, Partial<ControlProps> {
 
 export function Choice({ value, onChange, options, none, names, ...control }: ChoiceProps): ReactNode {
   const all = value === undefined || options.includes(value) ? options : [...options, value]
-  const named = (option: unknown): string => (typeof option === 'boolean' ? (option ? 'Yes' : 'No') : cellText(option))
   return (
     <select
       {...control}
@@ -133,11 +180,15 @@ export function Choice({ value, onChange, options, none, names, ...control }: Ch
       {(none !== undefined || value === undefined) && <option value="">{none ?? 'Choose…'}</option>}
       {all.map((option) => (
         <option key={cellText(option)} value={cellText(option)}>
-          {textAt(names, cellText(option)) ?? named(option)}
+          {optionName(option, names)}
         </option>
       ))}
     </select>
   )
+}
+
+export function optionName(option: unknown, names: Record<string, string> | undefined): string {
+  return textAt(names, cellText(option)) ?? (typeof option === 'boolean' ? (option ? 'Yes' : 'No') : cellText(option))
 }
 
 /** A colour as text, beside the browser's colour picker. */

@@ -15,6 +15,9 @@ export interface Rules {
 /** The variable of a rule about audiences. Its operator is `$in` or `$nin`, and its operand a list of their names. */
 export const AUDIENCE_RULE = '$audience'
 
+/** A new rule starts as one that makes sense. */
+export const FIRST_RULE: Rule = { variable: 'device', operator: '$eq', operand: 'mobile' }
+
 export const OPERATORS: Record<string, string> = {
   $eq: 'is',
   $ne: 'is not',

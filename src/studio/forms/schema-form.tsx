@@ -1,44 +1,45 @@
-import { Braces, Plus, X } from 'lucide-react'
-import { type ReactNode, useContext, useState } from 'react'
+import { ArrowUp, Plus, X } from 'lucide-react'
+import { type ReactNode, useContext, useEffect, useRef } from 'react'
 import { isRecord, listAt, type Properties } from '../../core/values/values.ts'
 import type { Schema } from '../api/json-schema.ts'
-import { MediaInput } from '../files/media-input.tsx'
-import { cellText, toWords } from '../ui/format.ts'
+import { toWords } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
-import { ConditionEditor, VARIABLE_NAMES } from './condition-editor.tsx'
-import { DurationInput, SourceFields } from './context-fields.tsx'
+import { ConditionEditor } from './condition-editor.tsx'
+import { SourceFields } from './context-fields.tsx'
 import {
   Choice,
-  ColourInput,
   type Editing,
   EditorContext,
   Faults,
-  Labelled,
-  ParsedInput,
+  type FieldProps,
+  Fieldset,
+  Help,
+  Issues,
   useFaults,
 } from './inputs.tsx'
-import { holdsBlocks, initialValue, narrow, withKey } from './schema.ts'
+import { NewName } from './new-name.tsx'
+import { type Form, formOf, formsOf, holdsBlocks, inForm, initialValue, narrow, nextItem, withKey } from './schema.ts'
+import { ValueField } from './value-field.tsx'
+import { usePlace, VariablePicker } from './variable-picker.tsx'
 
 interface FormProps extends Editing {
   schema: Schema
   path: string
+  /** Keys of the value that are edited elsewhere. */
+  known?: string[]
 }
 
-interface FieldProps extends FormProps {
-  label: string
-  required?: boolean
-  /** A button beside the label. */
-  tool?: ReactNode
-}
+const FORMS: Record<Form, string> = { single: 'One value', array: 'A list', object: 'Several parts' }
 
 const below = (path: string, key: string | number): string => (path ? `${path}.${key}` : String(key))
 
 /** A field for each property of an object's JSON Schema, and for each key that the schema does not know. */
-export function SchemaForm({ schema, value, onChange, path, known = [] }: FormProps & { known?: string[] }): ReactNode {
+export function SchemaForm({ schema, value, onChange, path, known = [] }: FormProps): ReactNode {
   const { properties = {}, required = [] } = schema
   const record = isRecord(value) ? value : {}
-  const unknownKeys = Object.keys(record).filter((key) => !known.includes(key))
-  return [...new Set([...Object.keys(properties), ...unknownKeys])].map((key) => (
+  const keys = [...new Set([...Object.keys(properties), ...Object.keys(record).filter((key) => !known.includes(key))])]
+  const rare = keys.filter((key) => properties[key]?.['x-more'] && !required.includes(key))
+  const fieldFor = (key: string): ReactNode => (
     <Field
       key={key}
       label={properties[key]?.title ?? toWords(key)}
@@ -48,118 +49,120 @@ export function SchemaForm({ schema, value, onChange, path, known = [] }: FormPr
       value={record[key]}
       onChange={(next) => onChange(withKey(record, key, next))}
     />
-  ))
+  )
+  return (
+    <>
+      {keys.filter((key) => !rare.includes(key)).map(fieldFor)}
+      {rare.length > 0 && (
+        <More isSet={rare.some((key) => key in record)} paths={rare.map((key) => below(path, key))}>
+          {rare.map(fieldFor)}
+        </More>
+      )}
+    </>
+  )
+}
+
+/** Folds fields away. It opens when one gets a value or a fault, and never closes by itself. */
+function More({ isSet, paths, children }: { isSet: boolean; paths: string[]; children: ReactNode }): ReactNode {
+  const details = useRef<HTMLDetailsElement>(null)
+  const faults = useContext(Issues).filter((issue) => paths.some((path) => `${issue.path}.`.startsWith(`${path}.`)))
+  const reasons = Number(isSet) + faults.length
+  useEffect(() => {
+    if (reasons > 0 && details.current) details.current.open = true
+  }, [reasons])
+  return (
+    <details ref={details} className="more">
+      <summary>More</summary>
+      {children}
+    </details>
+  )
 }
 
 /** The control that suits a schema, with its label and its faults. */
 export function Field(props: FieldProps): ReactNode {
-  const { label, path, value, onChange, required } = props
+  const { label, value, onChange, required } = props
   const schema = narrow(props.schema, value)
-  const { partials, addBlockAt } = useContext(EditorContext)
-  const [wantsVariable, setWantsVariable] = useState(false)
-  const kind = schema['x-field']
-  if (kind === 'condition') return <ConditionEditor {...props} />
-  if (schema.isSource) return <SourceFields {...props} />
-  if (holdsBlocks(schema)) {
-    return (
-      <button type="button" className="add" onClick={() => addBlockAt?.(path)}>
-        <Plus size={14} aria-hidden /> Add a block to {label.toLowerCase()} ({listAt(value).length})
-      </button>
-    )
-  }
+  if (schema['x-field'] === 'condition') return <ConditionEditor {...props} />
+  if (schema['x-control'] === 'source') return <SourceFields {...props} />
+  if (holdsBlocks(schema)) return <BlocksField {...props} />
 
-  // Any value may be a placeholder instead, where the page fills those in.
-  const options =
-    kind === 'partial' ? partials : (schema.enum ?? (schema.type === 'boolean' ? [true, false] : undefined))
-  const isStructured = Boolean(options) || schema.type === 'array' || schema.type === 'object'
-  const isVariable =
-    isStructured &&
-    (wantsVariable ||
-      (typeof value === 'string' && !options?.includes(value) && value !== '' && (!options || value.includes('{{'))))
-  const toggle = (): void => {
-    setWantsVariable(!isVariable)
-    if (isVariable) onChange(required ? initialValue(schema) : undefined)
+  const forms = formsOf(props.schema)
+  const reshape = (chosen: unknown): void => {
+    const form = forms.find((one) => one === chosen) ?? 'single'
+    onChange(inForm(form, value, props.schema) ?? (required ? '' : undefined))
   }
-  const mayVary = isStructured && addBlockAt && kind !== 'fixed' && kind !== 'partial'
-  const tool =
-    props.tool ??
-    (mayVary && (
-      <IconButton
-        icon={Braces}
-        label={`Use a variable for ${label.toLowerCase()}`}
-        pressed={isVariable}
-        onClick={toggle}
-      />
-    ))
-  if (isStructured && !options && !isVariable) return <Group {...props} schema={schema} tool={tool} />
+  const tool = (
+    <>
+      {forms.length > 0 && (
+        <Choice
+          aria-label={`What “${label}” holds`}
+          options={forms}
+          names={FORMS}
+          value={formOf(value)}
+          onChange={reshape}
+        />
+      )}
+      {props.tool}
+    </>
+  )
+  // A text in place of a list or an object is a placeholder.
+  const isGroup = (schema.type === 'array' || schema.type === 'object') && (typeof value !== 'string' || value === '')
+  const Control = isGroup ? Group : ValueField
+  return <Control {...props} schema={schema} tool={tool} />
+}
 
-  const initial = cellText(schema.default)
-  const media = schema['x-media']
-  const setText = (text: string): void => onChange(text || (required ? '' : undefined))
+/** A place for nested blocks. Those themselves are in the tree. */
+function BlocksField({ label, schema, path, value, tool }: FieldProps): ReactNode {
+  const { addBlockAt } = useContext(EditorContext)
+  const { length } = listAt(value)
   return (
-    <Labelled label={label} path={path} hint={schema.description} tool={tool}>
-      {(control) => {
-        if (options && !isVariable)
-          return (
-            <Choice
-              {...control}
-              options={options}
-              none={required ? undefined : (schema.optionNames?.[''] ?? `Default${initial && ` (${initial})`}`)}
-              names={schema.optionNames}
-              value={value}
-              onChange={onChange}
-            />
-          )
-        if (schema.isDuration) return <DurationInput {...control} label={label} value={value} onChange={onChange} />
-        if (kind === 'variable')
-          return (
-            <input
-              {...control}
-              list={VARIABLE_NAMES}
-              value={cellText(value)}
-              onChange={({ target }) => setText(target.value)}
-            />
-          )
-        if (schema.isColour) return <ColourInput {...control} value={value} onChange={onChange} />
-        if (media && !isVariable)
-          return <MediaInput {...control} label={label} media={media} value={cellText(value)} onChange={setText} />
-        if (schema.type !== 'string' || isVariable)
-          return (
-            <ParsedInput
-              {...control}
-              placeholder={isVariable ? '{{ name }}' : initial}
-              value={value}
-              onChange={onChange}
-            />
-          )
-        return (
-          <textarea
-            {...control}
-            rows={1}
-            placeholder={initial}
-            value={cellText(value)}
-            onChange={({ target }) => setText(target.value)}
-          />
-        )
-      }}
-    </Labelled>
+    <div className="field">
+      <div className="label">
+        <span>
+          {label} <span className="muted">{length === 0 ? 'none yet' : `${length} block${length > 1 ? 's' : ''}`}</span>
+        </span>
+        {tool}
+      </div>
+      <button type="button" className="add" aria-label={`Add a block to “${label}”`} onClick={() => addBlockAt?.(path)}>
+        <Plus size={14} aria-hidden /> Add a block
+      </button>
+      <Faults faults={useFaults(path, false)} />
+      <Help>{schema.description}</Help>
+    </div>
   )
 }
 
 /** A list, an object with known properties, or one whose keys the author chooses. */
 function Group({ label, schema, path, value, onChange, required, tool }: FieldProps): ReactNode {
   const faults = useFaults(path, false)
+  const place = usePlace(path)
+  const isList = schema.type === 'array'
   // Emptied fields leave nothing behind, but a new entry of a list starts empty and must stay.
   const keepOrDrop = (next: unknown): void =>
     onChange(required || Object.values(next ?? {}).some((item) => item !== '' || !schema.properties) ? next : undefined)
   const inner = { path, value, onChange: keepOrDrop, label }
   const entry = typeof schema.additionalProperties === 'object' ? schema.additionalProperties : {}
+  const mayVary = place && schema['x-field'] !== 'fixed' && !/\.\d+$/.test(path) && !nestsBlocks(schema)
+  const picker = mayVary && (
+    <VariablePicker
+      label={`Use a variable for “${label}”`}
+      place={place}
+      wanted={isList ? 'list' : 'object'}
+      onPick={onChange}
+    />
+  )
   return (
-    <fieldset className="group">
-      <legend className="label">
-        {label} {tool}
-      </legend>
-      {schema.type === 'array' ? (
+    <Fieldset
+      label={label}
+      tool={
+        <>
+          {picker}
+          {tool}
+        </>
+      }
+    >
+      <Help>{schema.description}</Help>
+      {isList ? (
         <ListFields {...inner} schema={schema.items ?? {}} />
       ) : schema.properties ? (
         <SchemaForm {...inner} schema={schema} />
@@ -167,29 +170,43 @@ function Group({ label, schema, path, value, onChange, required, tool }: FieldPr
         <NamedFields {...inner} schema={entry} />
       )}
       <Faults faults={faults} />
-      {schema.description && <p className="hint">{schema.description}</p>}
-    </fieldset>
+    </Fieldset>
   )
 }
 
-function ListFields({ label, schema, path, value, onChange }: FieldProps): ReactNode {
+/** A variable cannot stand for such a value, since it is never taken for a block. */
+function nestsBlocks(schema: Schema): boolean {
+  return holdsBlocks(schema) || Object.values((schema.items ?? schema).properties ?? {}).some(nestsBlocks)
+}
+
+function ListFields({ schema, path, value, onChange }: FieldProps): ReactNode {
   const items = listAt(value)
+  const { title = 'Item' } = schema
   return (
     <>
-      {[...items.entries()].map(([index, item]) => (
-        <Removable key={index} label={`${label} ${index + 1}`} onRemove={() => onChange(items.toSpliced(index, 1))}>
+      {[...items.entries()].map(([index, item]) => {
+        const label = `${title} ${index + 1}`
+        const moveUp = (): void => onChange(items.toSpliced(index - 1, 2, item, items[index - 1]))
+        return (
           <Field
-            label={`${label} ${index + 1}`}
+            key={index}
+            label={label}
             schema={schema}
             required
             path={below(path, index)}
             value={item}
             onChange={(next) => onChange(items.with(index, next ?? ''))}
+            tool={
+              <>
+                {index > 0 && <IconButton icon={ArrowUp} label={`Move ${label} up`} onClick={moveUp} />}
+                <RemoveButton label={label} onClick={() => onChange(items.toSpliced(index, 1))} />
+              </>
+            }
           />
-        </Removable>
-      ))}
-      <button type="button" className="add" onClick={() => onChange([...items, initialValue(schema)])}>
-        <Plus size={14} aria-hidden /> Add to {label.toLowerCase()}
+        )
+      })}
+      <button type="button" className="add" onClick={() => onChange([...items, nextItem(schema, items)])}>
+        <Plus size={14} aria-hidden /> Add {title.toLowerCase()}
       </button>
     </>
   )
@@ -202,71 +219,22 @@ function NamedFields({ label, schema, path, value, onChange }: FieldProps): Reac
   return (
     <>
       {Object.entries(record).map(([key, item]) => (
-        <Removable key={key} label={key} onRemove={() => onChange(withKey(record, key, undefined))}>
-          <Field
-            label={key}
-            schema={schema}
-            required
-            path={below(path, key)}
-            value={item}
-            onChange={(next) => onChange(withKey(record, key, next ?? empty))}
-          />
-        </Removable>
+        <Field
+          key={key}
+          label={key}
+          schema={schema}
+          required
+          path={below(path, key)}
+          value={item}
+          onChange={(next) => onChange(withKey(record, key, next ?? empty))}
+          tool={<RemoveButton label={key} onClick={() => onChange(withKey(record, key, undefined))} />}
+        />
       ))}
       <NewName label={label} taken={record} onAdd={(name) => onChange({ ...record, [name]: initialValue(schema) })} />
     </>
   )
 }
 
-interface NewNameProps {
-  label: string
-  taken: Properties
-  /** The id of a list of names to suggest. */
-  list?: string
-  onAdd(name: string): void
-}
-
-/** Asks for one more key of an object. */
-export function NewName({ label, taken, list, onAdd }: NewNameProps): ReactNode {
-  const [name, setName] = useState('')
-  const isFree = name.trim() !== '' && !Object.hasOwn(taken, name.trim())
-  const add = (): void => {
-    onAdd(name.trim())
-    setName('')
-  }
-  return (
-    <div className="row">
-      <input
-        aria-label={`New name in ${label.toLowerCase()}`}
-        placeholder="New name"
-        list={list}
-        value={name}
-        onChange={({ target }) => setName(target.value)}
-        onKeyDown={({ key, nativeEvent }) => {
-          if (key !== 'Enter' || nativeEvent.isComposing) return
-          // In a dialog, Enter would send the form.
-          nativeEvent.preventDefault()
-          if (isFree) add()
-        }}
-      />
-      <IconButton icon={Plus} label={`Add to ${label.toLowerCase()}`} onClick={isFree ? add : undefined} />
-    </div>
-  )
-}
-
-export function Removable({
-  label,
-  onRemove,
-  children,
-}: {
-  label: string
-  onRemove(): void
-  children: ReactNode
-}): ReactNode {
-  return (
-    <div className="row removable">
-      {children}
-      <IconButton icon={X} label={`Remove ${label}`} onClick={onRemove} />
-    </div>
-  )
+export function RemoveButton({ label, onClick }: { label: string; onClick(): void }): ReactNode {
+  return <IconButton icon={X} label={`Remove ${label}`} onClick={onClick} />
 }

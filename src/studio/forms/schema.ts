@@ -1,5 +1,6 @@
-import { isRecord, omit, type Properties } from '../../core/values/values.ts'
+import { isRecord, mapValues, omit, type Properties } from '../../core/values/values.ts'
 import type { Schema } from '../api/json-schema.ts'
+import { toWords } from '../ui/format.ts'
 
 /** A schema without its "or null". */
 export function simplify(schema: Schema): Schema {
@@ -9,15 +10,64 @@ export function simplify(schema: Schema): Schema {
   return types.length === 1 ? { ...schema, type: types[0] } : schema
 }
 
-/** Picks the `anyOf` option that matches a list or object value, so that the form can show its fields. */
+/** What a value looks like in a form: one control, a list of fields, or a group of named ones. */
+export type Form = 'single' | 'array' | 'object'
+
+export function formOf(value: unknown): Form {
+  return Array.isArray(value) ? 'array' : isRecord(value) ? 'object' : 'single'
+}
+
+/** The schemas that a value may follow. Where any value will do, there is one for each form. */
+function alternatives(schema: Schema): Schema[] {
+  const isOpen = !schema.type && !schema.enum && schema['x-field'] !== 'variable'
+  return schema.anyOf ?? (isOpen ? [{}, { type: 'array' }, { type: 'object' }] : [])
+}
+
+function takes(form: Form): (schema: Schema) => boolean {
+  return ({ type }) => (type === 'array' || type === 'object' ? type : 'single') === form
+}
+
+/** The forms that an author can switch between. A choice of only a list or an object is left to the value. */
+export function formsOf(schema: Schema): Form[] {
+  const forms = (['single', 'array', 'object'] as const).filter((form) =>
+    alternatives(simplify(schema)).some(takes(form)),
+  )
+  return forms.length > 1 && forms.includes('single') ? forms : []
+}
+
+/** A value in another form, which keeps as much of it as fits. */
+export function inForm(form: Form, value: unknown, schema: Schema): unknown {
+  const single = [value].flat().find((item) => item !== '' && formOf(item) === 'single')
+  if (form === 'single') return single
+  if (form === 'array') return [value ?? []].flat()
+  const { properties = {}, required = [] } = narrow(schema, {})
+  const keys = required.length > 0 ? required : Object.keys(properties).slice(0, 1)
+  const start = (key: string): unknown => (typeof single === 'string' ? single : initialValue(properties[key] ?? {}))
+  return Object.fromEntries(keys.map((key) => [key, start(key)]))
+}
+
+/** Picks the alternative that matches a value, so that the form can show its fields. */
 export function narrow(given: Schema, value: unknown): Schema {
   const schema = simplify(given)
-  const shape = Array.isArray(value) ? 'array' : isRecord(value) ? 'object' : undefined
+  const all = alternatives(schema)
   // Where only lists and objects will do, an empty field would otherwise ask for JSON.
-  const isStructured = schema.anyOf?.every(({ type }) => type === 'array' || type === 'object')
-  const wanted = shape ?? (isStructured && value === undefined ? 'object' : undefined)
-  const match = wanted && schema.anyOf?.find(({ type }) => type === wanted)
-  return match ? { ...match, ...omit({ ...schema }, ['anyOf']) } : schema
+  const form = value === undefined && !all.some(takes('single')) ? 'object' : formOf(value)
+  const [match, second] = all.filter(takes(form))
+  return match && (!second || form !== 'single') ? { ...match, ...omit({ ...schema }, ['anyOf']) } : schema
+}
+
+/** One more item for a list. Where any value will do, it has the form of the last. */
+export function nextItem(schema: Schema, items: unknown[]): unknown {
+  const last = items.at(-1)
+  if (schema.type || formOf(last) === 'single') return initialValue(schema)
+  const emptied = (value: unknown): unknown =>
+    isRecord(value) ? mapValues(value, emptied) : Array.isArray(value) ? value.map(emptied) : ''
+  return emptied(last)
+}
+
+/** What the studio calls a type of block. */
+export function blockTitle(type: string, schema: Schema | undefined): string {
+  return schema?.title ?? toWords(type)
 }
 
 export function holdsBlocks(schema: Schema): boolean {

@@ -12,7 +12,14 @@ import { cellText } from '../ui/format.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { SearchInput } from '../ui/search-input.tsx'
 import { Choice, Labelled } from './inputs.tsx'
-import { boundDatasets, type OfferedVariable, type Place, placeholderFor, variablesAt } from './variables.ts'
+import {
+  boundDatasets,
+  type OfferedVariable,
+  type Place,
+  placeholderFor,
+  takesPlaceholders,
+  variablesAt,
+} from './variables.ts'
 
 /** The page whose variables the fields below may use. Without one, they offer none. */
 export const VariablesOf = createContext<Properties | undefined>(undefined)
@@ -167,10 +174,10 @@ export function useVariables(place: Place): { variables: OfferedVariable[]; erro
   return { variables: variablesAt(place, settings, data), error, isLoading }
 }
 
-/** The place at a path of the page that is being edited. */
+/** The place at a path of the page that is being edited, if a variable can be used there. */
 export function usePlace(path: string): Place | undefined {
   const document = useContext(VariablesOf)
-  return document && { document, path }
+  return document && takesPlaceholders(path) ? { document, path } : undefined
 }
 
 /** A control's text with a placeholder in place of its selection. The caret goes after it, once that is drawn. */

@@ -63,8 +63,28 @@ export function boundDatasets(document: Properties): string[] {
 }
 
 /** The name in a text that is one placeholder with no filter. */
-export function referenceIn(text: unknown): string | undefined {
+function referenceIn(text: unknown): string | undefined {
   return typeof text === 'string' ? /^\{\{\s*([^\s|{}]+)\s*\}\}$/.exec(text)?.[1] : undefined
+}
+
+/** What a variable, or a part of one such as `item.price`, is called. */
+export function variableTitle(reference: string): string {
+  return textAt(BUILT_INS, reference.toLowerCase()) ?? reference.split('.').map(toWords).join(' › ')
+}
+
+/** A text with the title of each placeholder's variable in its place, between `before` and `after`. */
+export function inWords(text: string, before = '', after = ''): string {
+  return text.replace(
+    /(?<!\\)\{\{\s*([^\s|{}]+)[^{}]*\}\}/g,
+    (_whole, name: string) => before + variableTitle(name) + after,
+  )
+}
+
+/** Whether the renderer fills in placeholders at a path of a page. */
+export function takesPlaceholders(path: string): boolean {
+  return /^(blocks|title|description|image|canonical|noindex|jsonLd\.|data\.[^.]+\.(url|where|search\.for|offset|limit|page|perPage))/.test(
+    path,
+  )
 }
 
 /** @param filter As written, such as `currency: "EUR"`. */

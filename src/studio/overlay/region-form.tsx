@@ -2,26 +2,11 @@ import { type ReactNode, useId } from 'react'
 import { isRecord, listAt, type Properties } from '../../core/values/values.ts'
 import type { Schema } from '../api/json-schema.ts'
 import { type Editing, Faults, Labelled, useFaults } from '../forms/inputs.tsx'
-import { keysBesides, pick, refine, withKey } from '../forms/schema.ts'
-import { NewName, Removable, SchemaForm } from '../forms/schema-form.tsx'
+import { NewName } from '../forms/new-name.tsx'
+import { keysBesides, pick, withKey } from '../forms/schema.ts'
+import { RemoveButton, SchemaForm } from '../forms/schema-form.tsx'
 import { cellText } from '../ui/format.ts'
 
-const INSIDE = 'As the element’s content'
-const WORDS: Record<string, Schema> = {
-  select: { title: 'Selector' },
-  isolate: { 'x-field': 'fixed' },
-  place: {
-    optionNames: {
-      '': `Default (${INSIDE.toLowerCase()})`,
-      inside: INSIDE,
-      start: 'At the start of the element',
-      end: 'At the end of the element',
-      before: 'Before the element',
-      after: 'After the element',
-      instead: 'In place of the element',
-    },
-  },
-}
 const COMMON_ATTRIBUTES = ['href', 'src', 'alt', 'class', 'title', 'hidden', 'placeholder', 'value', 'aria-label']
 
 /** The form of a `region` block. */
@@ -35,7 +20,7 @@ export function RegionForm({ schema, path, value, onChange }: Editing & { schema
       )}
       <SchemaForm
         schema={pick(
-          refine(schema, WORDS),
+          schema,
           keysBesides(schema, ['attributes', ...(children || 'isolate' in region ? [] : ['isolate'])]),
         )}
         known={['attributes']}
@@ -67,26 +52,29 @@ function AttributeFields({ path, value, onChange }: Editing<Properties> & { path
     <fieldset className="group">
       <legend className="label">Attributes</legend>
       {Object.entries(value).map(([name, text]) => (
-        <Removable key={name} label={name} onRemove={() => set(name, undefined)}>
-          <Labelled label={name} path={`${path}.${name}`}>
-            {(control) => (
-              <div className="row">
-                <select
-                  aria-label={`What to do with ${name}`}
-                  className="verb"
-                  value={text === null ? 'remove' : 'set'}
-                  onChange={({ target }) => set(name, target.value === 'remove' ? null : '')}
-                >
-                  <option value="set">Set to</option>
-                  <option value="remove">Take away</option>
-                </select>
-                {text !== null && (
-                  <input {...control} value={cellText(text)} onChange={({ target }) => set(name, target.value)} />
-                )}
-              </div>
-            )}
-          </Labelled>
-        </Removable>
+        <Labelled
+          key={name}
+          label={name}
+          path={`${path}.${name}`}
+          tool={<RemoveButton label={name} onClick={() => set(name, undefined)} />}
+        >
+          {(control) => (
+            <div className="row">
+              <select
+                aria-label={`What to do with ${name}`}
+                className="verb"
+                value={text === null ? 'remove' : 'set'}
+                onChange={({ target }) => set(name, target.value === 'remove' ? null : '')}
+              >
+                <option value="set">Set to</option>
+                <option value="remove">Take away</option>
+              </select>
+              {text !== null && (
+                <input {...control} value={cellText(text)} onChange={({ target }) => set(name, target.value)} />
+              )}
+            </div>
+          )}
+        </Labelled>
       ))}
       <NewName label="Attributes" taken={value} list={suggestions} onAdd={(name) => set(name, '')} />
       <datalist id={suggestions}>

@@ -33,7 +33,7 @@ export function cellSchema(column: string, value: unknown, others: unknown[]): S
       ? { type: 'object', properties: Object.fromEntries(entries), required: Object.keys(first) }
       : { type: 'object' }
   }
-  if (typeof first !== 'string') return { type: typeof first, optionNames: { '': 'Empty' } }
+  if (typeof first !== 'string') return { type: typeof first, 'x-choices': { '': 'Empty' } }
   const texts = values.filter((one) => typeof one === 'string').filter(Boolean)
   const found = MEDIA.find((kind) =>
     texts.length > 0 ? texts.some((text) => kind.file.test(text)) : kind.column.test(column),

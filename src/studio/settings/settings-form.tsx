@@ -6,7 +6,6 @@ import type { Schema } from '../api/json-schema.ts'
 import { namesIn } from '../api/settings.ts'
 import type { Draft } from '../editor/use-draft.ts'
 import { VariableNames } from '../forms/condition-editor.tsx'
-import { CONTEXT_CONTROLS } from '../forms/context-fields.tsx'
 import { EditorContext } from '../forms/inputs.tsx'
 import { keysBesides, pick, refine } from '../forms/schema.ts'
 import { SchemaForm } from '../forms/schema-form.tsx'
@@ -37,20 +36,7 @@ export function SettingsForm({
   draft: Draft
   section: Section
 }): ReactNode {
-  const refinements: Record<string, Schema> = {
-    layout: useChoiceOf('partials'),
-    translations: {
-      description: 'The name of the dataset that holds the translations. It is made with the first one.',
-    },
-    'theme.accent': { isColour: true },
-    ...CONTEXT_CONTROLS,
-    audiences: { description: 'Groups of visitors that any block can be shown to. One with no rules holds everyone.' },
-    context: { description: 'Variables from the request, for audiences and for every page.' },
-    cors: {
-      title: 'Other sites',
-      description: 'Sites that may embed fragments and fetch JSON (CORS), such as https://app.example.',
-    },
-  }
+  const refinements = { layout: useChoiceOf('partials') }
   return (
     <EditorContext value={{ partials: [], audiences: [], texts: textVariables(draft.document) }}>
       <SchemaForm
@@ -78,5 +64,5 @@ function textVariables(settings: Properties): string[] {
 }
 
 function useChoiceOf(kind: Kind): Schema {
-  return { enum: useListing(kind).data?.map(({ name }) => name) ?? [], optionNames: { '': 'None' } }
+  return { enum: useListing(kind).data?.map(({ name }) => name) ?? [], 'x-choices': { '': 'None' } }
 }

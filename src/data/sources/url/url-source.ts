@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { field } from '../../../core/blocks/field.ts'
 import { placeholderText } from '../../../core/placeholders/fill.ts'
 import { type Placeholder, type Template, templateVars } from '../../../core/placeholders/parse.ts'
 import { percentDecoded } from '../../../core/text/spelling.ts'
@@ -12,11 +13,25 @@ const DEFAULT_TTL = 60
 export const urlSource: DataSourceDefinition = {
   key: 'url',
   entries: {
-    url: v.string(),
-    pick: v.optional(
-      v.pipe(v.string(), v.regex(/^[^.{}[\]]+(\.[^.{}[\]]+)*$/, 'Expected a path such as "data.items" or "results.0"')),
+    url: field.titled('Fetch from an address', v.string(), {
+      help: 'One that answers with JSON, in place of a dataset.',
+      more: true,
+    }),
+    pick: field.titled(
+      'Part of the answer',
+      v.optional(
+        v.pipe(
+          v.string(),
+          v.regex(/^[^.{}[\]]+(\.[^.{}[\]]+)*$/, 'Expected a path such as "data.items" or "results.0"'),
+        ),
+      ),
+      { help: 'Such as data.items.', more: true },
     ),
-    ttl: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0))),
+    ttl: field.titled('Reuse the answer for', v.optional(v.pipe(v.number(), v.integer(), v.minValue(0))), {
+      help: 'A minute by default.',
+      control: 'duration',
+      more: true,
+    }),
   },
   create(fields, path, faults) {
     const written = textAt(fields, 'url')
