@@ -15,7 +15,7 @@ export const button = defineBlock({
         help: 'A path such as /shop, or a whole address.',
       }),
       variant: field.titled('Style', v.optional(v.picklist(['primary', 'secondary'])), {
-        choices: { '': 'Default (filled)', primary: 'Filled', secondary: 'Outlined' },
+        choices: { '': 'Filled (default)', primary: 'Filled', secondary: 'Outlined' },
       }),
       goal: LinkGoal,
     }),

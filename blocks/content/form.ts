@@ -15,7 +15,7 @@ export const form = defineBlock({
     v.strictObject({
       action: field.titled('Send to', field.url({ printed: true }), { help: 'The address that receives the answers.' }),
       method: field.titled('How it is sent', v.optional(v.picklist(['post', 'get']), 'post'), {
-        choices: { post: 'As a message (POST)', get: 'In the address, as a search is (GET)' },
+        choices: { post: 'POST: as a message', get: 'GET: in the address, as a search is' },
         more: true,
       }),
       fields: field.titled('Fields', v.array(field.titled('Field', FormField))),

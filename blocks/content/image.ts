@@ -21,7 +21,7 @@ export const image = defineBlock({
       }),
       height: field.titled('Height in pixels', pixels, { more: true }),
       loading: field.titled('When it loads', v.optional(v.picklist(['eager', 'lazy'])), {
-        choices: { '': 'Default (at once)', eager: 'At once', lazy: 'When it is scrolled to' },
+        choices: { '': 'At once (default)', eager: 'At once', lazy: 'When it is scrolled to' },
         more: true,
       }),
     }),

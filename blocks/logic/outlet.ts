@@ -5,7 +5,7 @@ export const outlet = defineBlock({
   type: 'outlet',
   category: 'logic',
   description:
-    'In a partial: shows the children of the block that includes it, or the page if the partial is its layout.',
+    'In a partial: shows the blocks inside the block that includes it, or the page if the partial is its layout.',
   replaceable: true,
   input: field.titled(
     'Place for content',

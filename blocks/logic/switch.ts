@@ -4,7 +4,7 @@ import * as v from 'valibot'
 export const switchBlock = defineBlock({
   type: 'switch',
   category: 'logic',
-  description: 'Shows the first case whose condition holds, or else the default.',
+  description: 'Shows the blocks of the first case that applies.',
   input: field.titled(
     'Switch',
     v.strictObject({

@@ -32,13 +32,14 @@ test('loops over a dataset and prints a price with no braces typed', async () =>
   expect(await tab.field('Repeat for each of').inputValue()).toBe('Teas')
 
   await tab.getByRole('treeitem').nth(1).click()
+  await tab.field('Content').focus()
   await tab.field('Content').evaluate((input) => input.setSelectionRange(5, 5))
   await tab.button('Use a variable for “Content”').click()
   await soon(offered(tab)).toEqual(
     expect.arrayContaining(['Tea › Name', 'Best › Price', 'Shop › Phone', 'Kind', 'Country']),
   )
   await tab.button('Tea › Price').click()
-  await tab.field('Show it as').selectOption('An amount of money')
+  await tab.field('Show it as').selectOption('Money')
   await tab.shot('variables')
   expect(await seriousViolations(tab)).toEqual([])
   await tab.button('Insert').click()
@@ -53,7 +54,8 @@ test('loops over a dataset and prints a price with no braces typed', async () =>
   await tab.button('Use a variable for “Content”').click()
   await soon(offered(tab)).toContain('Best › Name')
   expect(await offered(tab)()).not.toContain('Tea › Name')
-  await tab.keyboard.press('Escape')
+  await tab.getByRole('button', { name: 'Kind' }).dblclick()
+  expect(await tab.field('Content').inputValue()).toBe('Outside{{ kind }}')
   await publish(tab)
   expect((await visit('/teas/green')).replaceAll('&quot;', '"')).toContain('Only €4.50, "fresh" \\ }} today')
   expect(tab.problems).toEqual([])

@@ -25,11 +25,11 @@ export const RedirectSchema = v.strictObject({
   to: field.titled('New address', v.string(), { help: 'A path or a whole address. It may use :sku from the old one.' }),
   status: field.titled('Kind of move', v.optional(v.picklist([301, 302, 303, 307, 308]), 301), {
     choices: {
-      '301': 'For good (301)',
-      '302': 'For now (302)',
-      '303': 'See another page (303)',
-      '307': 'For now, resending forms (307)',
-      '308': 'For good, resending forms (308)',
+      '301': '301: for good',
+      '302': '302: for now',
+      '303': '303: see another page',
+      '307': '307: for now, resending forms',
+      '308': '308: for good, resending forms',
     },
     more: true,
   }),

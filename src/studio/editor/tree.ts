@@ -92,7 +92,9 @@ function slotsIn(given: Schema, value: unknown, path: string, label: string): Sl
 }
 
 function summarise(properties: unknown): string {
-  const named = ['select', 'title', 'content', 'label', 'name', 'key', 'prompt'].map((key) => textAt(properties, key))
+  const named = ['select', 'items', 'title', 'content', 'label', 'name', 'key', 'prompt'].map((key) =>
+    textAt(properties, key),
+  )
   const others = Object.values(isRecord(properties) ? properties : {}).filter((value) => typeof value === 'string')
   return inWords(([...named, ...others].find(Boolean) ?? '').slice(0, 300), '[', ']').slice(0, 80)
 }

@@ -1,4 +1,4 @@
-import { createContext, type ReactNode, type Ref, useContext, useId, useState } from 'react'
+import { createContext, type FocusEvent, type ReactNode, useContext, useId, useState } from 'react'
 import type { Issue } from '../../api/problem.ts'
 import { textAt, tryParseJson } from '../../core/values/values.ts'
 import type { Schema } from '../api/json-schema.ts'
@@ -45,7 +45,7 @@ interface LabelledProps {
   tool?: ReactNode
   /** Puts the control before the label. */
   isCheckbox?: boolean
-  ref?: Ref<HTMLDivElement>
+  onFocus?(event: FocusEvent<Element>): void
   children(control: ControlProps): ReactNode
 }
 
@@ -77,12 +77,12 @@ export function Help({ children }: { children: ReactNode }): ReactNode {
 }
 
 /** A control with its label, its hint and its faults. */
-export function Labelled({ label, path, hint, tool, isCheckbox, ref, children }: LabelledProps): ReactNode {
+export function Labelled({ label, path, hint, tool, isCheckbox, onFocus, children }: LabelledProps): ReactNode {
   const id = useId()
   const faults = useFaults(path, true)
   const control = children({ id, 'aria-invalid': faults.length > 0, 'aria-describedby': `${id}-about` })
   return (
-    <div ref={ref} className="field">
+    <div className="field" onFocusCapture={onFocus}>
       <div className="label">
         {isCheckbox && control}
         <label htmlFor={id}>{label}</label>

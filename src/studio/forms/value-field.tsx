@@ -30,12 +30,16 @@ const COMMON_LANGUAGES = 'ar da de en es fi fr hi it ja ko nl no pl pt sv tr uk 
 export function ValueField(props: FieldProps): ReactNode {
   const { label, schema, path, value, onChange, required, tool } = props
   const place = usePlace(path)
-  const box = useRef<HTMLDivElement>(null)
+  const typedIn = useRef<HTMLInputElement | HTMLTextAreaElement>(undefined)
   const wanted = wantedBy(schema)
-  const isVariable = wanted !== 'text' && typeof value === 'string' && value.includes('{{')
+  const isVariable = wanted !== 'text' && typeof value === 'string' && /\{\{.*\}\}/.test(value)
   const pick = (placeholder: string): void => {
-    const input = box.current?.querySelector<HTMLInputElement>('textarea, input:not([type])')
-    onChange(wanted === 'text' && input ? insertAtCaret(input, placeholder) : placeholder)
+    if (wanted !== 'text') onChange(placeholder)
+    // A text that never had the focus has no caret.
+    else
+      onChange(
+        typedIn.current?.isConnected ? insertAtCaret(typedIn.current, placeholder) : cellText(value) + placeholder,
+      )
   }
   const picker = place && !WRITTEN_OUT.includes(schema['x-field'] ?? '') && (
     <VariablePicker label={`Use a variable for “${label}”`} place={place} wanted={wanted} onPick={pick} />
@@ -43,7 +47,14 @@ export function ValueField(props: FieldProps): ReactNode {
   const isTicked = schema.type === 'boolean' && !schema['x-choices'] && typeof (value ?? false) === 'boolean'
   return (
     <Labelled
-      ref={box}
+      onFocus={({ target }) => {
+        if (
+          (target instanceof HTMLTextAreaElement || target instanceof HTMLInputElement) &&
+          target.id &&
+          !target.closest('dialog')
+        )
+          typedIn.current = target
+      }}
       label={label}
       path={path}
       hint={schema.description}
@@ -100,7 +111,7 @@ function Control({ label, schema, value, required, onChange, control }: Props): 
     kind === 'partial' ? partials : (schema.enum ?? (schema.type === 'boolean' ? [true, false] : undefined))
   const editing = { ...control, value, onChange }
   if (options) {
-    const initial = schema.default === undefined ? 'Default' : `Default (${optionName(schema.default, names)})`
+    const initial = schema.default === undefined ? 'Default' : `${optionName(schema.default, names)} (default)`
     return (
       <Choice {...editing} options={options} names={names} none={required ? undefined : (names?.[''] ?? initial)} />
     )

@@ -34,9 +34,9 @@ const FITS: Record<Wanted, (example: unknown) => boolean> = {
   object: isRecord,
 }
 const FORMATS = {
-  currency: 'An amount of money',
+  currency: 'Money',
   number: 'A number',
-  'date: "long"': 'A date: 1 March 2027',
+  'date: "long"': 'A long date',
   'date: "short"': 'A short date',
   upper: 'In capitals',
   lower: 'In small letters',
