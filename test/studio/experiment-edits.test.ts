@@ -50,6 +50,13 @@ describe('making a test', () => {
     expect(keep(document.blocks, 'original')).toEqual([text('before'), { ...copy, when }])
   })
 
+  test.each(['blocks.0', 'blocks.0.properties.children.0'])('a test of %s in an overlay can be kept', async (path) => {
+    const page = { overlay: true, blocks: [block('region', { select: 'h1', children: [text('Tea')] })] }
+    const { document } = makeTest(page, path, { key: 'hero', goal: 'buy' })
+    expect(await faultsOf(document)).toEqual([])
+    expect(keep(document.blocks, 'challenger')).toEqual(page.blocks)
+  })
+
   test('the goal is offered to no block that has one or that lies in another experiment', () => {
     const other = experiment({ variants: [{ name: 'a', children: [button('in a test')] }] })
     const page = { blocks: [button('free'), button('taken', { goal: 'x' }), other, button('tested')] }

@@ -67,16 +67,16 @@ function Report({ report }: { report: ExperimentReport }): ReactNode {
       ))}
       {waiting.length > 0 && <WaitingVariants report={report} />}
       {variants.length > 0 && <ResultsTable label="Results" results={report} previewed={report} />}
+      {variants.some(({ interval }) => interval) && (
+        <p className="hint">
+          The dot is the measured change in the rate. The true change lies within its bar, with 95% confidence however
+          often you look. While the bar crosses the line, the variant may be better or worse than the control.
+        </p>
+      )}
       {goal && (
-        <>
-          <p className="hint">
-            A bar covers the values that the true change may have, with 95% confidence however often you look. While it
-            crosses the line at zero, the variant may be better or worse than the control.
-          </p>
-          <Suspense fallback={<Loading />}>
-            <HistoryChart report={report} />
-          </Suspense>
-        </>
+        <Suspense fallback={<Loading />}>
+          <HistoryChart report={report} />
+        </Suspense>
       )}
       {segments.map((results) => {
         const title =

@@ -36,11 +36,19 @@ export default function HistoryChart({ report: { history, variants } }: { report
       <p className="hint">
         {hasLine
           ? CAPTIONS[measure]
-          : 'The chart gets a point for each hour with visitors, and begins with the second.'}
+          : 'The chart has a point for each hour with visitors. It appears once there are two.'}
       </p>
       {hasLine && <div ref={holder} />}
     </section>
   )
+}
+
+/** A time as exactly as the step between two needs. Both are in seconds. */
+function timeText(time: number, step: number): string {
+  const date = new Date(time * 1000)
+  if (step < 60) return date.toLocaleTimeString('en-GB')
+  const clock: Intl.DateTimeFormatOptions = step < 86_400 ? { hour: '2-digit', minute: '2-digit' } : {}
+  return date.toLocaleString('en-GB', { day: 'numeric', month: 'short', ...clock })
 }
 
 /** Draws a chart that follows its holder's width and the colour scheme, and returns what removes it. */
@@ -62,21 +70,25 @@ function draw(holder: HTMLElement, series: Series, names: string[], format: (val
       width: holder.clientWidth,
       height: HEIGHT,
       cursor: { y: false, drag: { x: false } },
+      padding: [12, 40, 0, 0],
       legend: { markers: { width: 0, fill: (_, index) => colourOf(index - 1) } },
       scales: { y: { range: (_, __, most) => [0, 1.1 * most || 1] } },
       axes: [
-        { ...axis, space: 90 },
+        { ...axis, space: 110, values: (_, ticks, __, ___, step) => ticks.map((time) => timeText(time, step)) },
         { ...axis, size: 64, values: (_, ticks) => ticks.map(format) },
       ],
       series: [
-        { label: 'Time' },
+        { label: 'Time', value: (_, time, __, at) => (at === null ? 'latest' : timeText(time, 60)) },
         ...names.map(
           (label, index): UPlot.Series => ({
             label,
             stroke: resolved(colourOf(index)),
             width: 2,
             points: { fill: resolved(colourOf(index)) },
-            value: (_, value) => (value === null ? '–' : format(value)),
+            value(_, __, line, at) {
+              const value = series[line]?.at(at ?? -1) ?? null
+              return value === null ? '–' : format(value)
+            },
           }),
         ),
       ],

@@ -47,8 +47,8 @@ export function KeepDialog({ report, onKept, onClose }: Props): ReactNode {
       </Labelled>
       <p>
         It takes the experiment’s place for every visitor, in a new revision of{' '}
-        {documents.map(({ name }) => name).join(', ')}. The results leave this screen, so download them first if you
-        want them.
+        {new Intl.ListFormat('en-GB').format(documents.map(({ name }) => name))}. The results leave this screen, so
+        download them first if you want them.
       </p>
       {chosen !== winner && report.goal && (
         <p className="alert warn">The results do not show that this variant is the best.</p>

@@ -16,14 +16,14 @@ interface Props {
   previewed?: ListedExperiment
 }
 
-// A young interval can be far wider, and would squeeze the others to nothing.
-const WIDEST_SCALE = 3
+// No rate can fall by more, though the formula's interval may.
+const LOWEST_LIFT = -1
 
 export function ResultsTable({ label, results: { variants, verdict, winner }, previewed }: Props): ReactNode {
   const [shown, setShown] = useState<string>()
   const hasValues = variants.some(({ value }) => value !== 0)
-  const ends = variants.flatMap(({ interval }) => interval ?? []).map(Math.abs)
-  const scale = Math.min(1.1 * Math.max(0.05, ...ends), WIDEST_SCALE)
+  const ends = variants.flatMap(({ interval }) => interval ?? []).map((end) => Math.abs(Math.max(end, LOWEST_LIFT)))
+  const scale = 1.05 * Math.max(0.05, ...ends)
   const columns = [
     'Variant',
     'Visitors',
@@ -43,14 +43,14 @@ export function ResultsTable({ label, results: { variants, verdict, winner }, pr
               {variant.name === winner && <span className="badge succeeded">winner</span>}
               {variant.row && <p className="hint">{rowText(variant.name, variant.row)}</p>}
             </td>
-            <td>{formatNumber(variant.visitors)}</td>
-            <td>{formatNumber(variant.conversions)}</td>
-            <td>{variant.visitors > 0 ? percent(variant.rate) : '–'}</td>
-            {hasValues && <td>{formatNumber(variant.value)}</td>}
-            <td>
+            <td data-label="Visitors">{formatNumber(variant.visitors)}</td>
+            <td data-label="Conversions">{formatNumber(variant.conversions)}</td>
+            <td data-label="Rate">{variant.visitors > 0 ? percent(variant.rate) : '–'}</td>
+            {hasValues && <td data-label="Value">{formatNumber(variant.value)}</td>}
+            <td className="against">
               <Lift variant={variant} scale={scale} isTrusted={verdict !== 'mismatch'} />
             </td>
-            <td>
+            <td data-label="New visitors">
               <div className="share">
                 <progress aria-label={`Share of ${variant.name}`} value={variant.weight} /> {percent(variant.weight)}
               </div>
@@ -82,8 +82,8 @@ function Lift({ variant, scale, isTrusted }: { variant: VariantResult; scale: nu
         {standing === 'ahead' ? 'Ahead: the control has no conversion' : 'Too early to tell'}
       </span>
     )
-  const at = (share: number): number => 50 + 50 * Math.max(-1, Math.min(1, share / scale))
-  const [low, high] = interval
+  const at = (share: number): number => 50 + (50 * share) / scale
+  const [low, high] = [Math.max(interval[0], LOWEST_LIFT), interval[1]]
   return (
     <div className="lift" data-standing={isTrusted ? standing : undefined}>
       <svg width="180" height="28" aria-hidden="true">
@@ -94,7 +94,7 @@ function Lift({ variant, scale, isTrusted }: { variant: VariantResult; scale: nu
       <div>
         <strong>{signedPercent(lift)}</strong>
         <p className="hint">
-          {signedPercent(low)} to {signedPercent(high)}
+          {variant.conversions > 0 ? `${signedPercent(low)} to ${signedPercent(high)}` : 'No conversion'}
         </p>
       </div>
     </div>

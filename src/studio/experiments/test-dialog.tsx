@@ -29,7 +29,7 @@ export function TestDialog({ name, row, rows, draft, catalogue, onClose }: Selec
   const [words, setWords] = useState(goalOf(document, row) ?? '')
   const [reachedBy, setReachedBy] = useState(takers.find(({ path }) => isWithin(path, row.path))?.path)
   // Counts are kept by key, so a later test of the same block must not get this one's.
-  const [suffix] = useState(() => Math.random().toString(36).slice(2, 6))
+  const [suffix] = useState(() => Math.floor(1000 + 9000 * Math.random()))
   const key = toName(`${name.slice(0, 24)} ${row.type.slice(0, 16)} ${suffix}`)
   const goal = goals.includes(words) ? words : toName(words) || `goal-${suffix}`
   const reaching = rows.filter(
