@@ -34,5 +34,8 @@ export const CheckedDraftSchema = v.object({
 })
 export type CheckedDraft = v.InferOutput<typeof CheckedDraftSchema>
 
+/** The answer to a check that found no fault. */
+export const WarningsSchema = v.object({ warnings: v.array(IssueSchema) })
+
 export const DraftLinkSchema = v.object({ url: v.string(), expires: TimestampSchema })
 export type DraftLink = v.InferOutput<typeof DraftLinkSchema>

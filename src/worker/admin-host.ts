@@ -13,13 +13,12 @@ const FOR_PREVIEW = ['style', 'image', 'font', 'video', 'audio', 'track']
 /** Whether the request came to the host of the studio; `undefined` if it has none of its own. */
 export function isOnAdminHost({ url }: Request, { EDGEBLOCKS_ADMIN_HOST: setting }: Env): boolean | undefined {
   if (!setting) return undefined
-  const start = url.indexOf('//') + 2
-  const host = url.slice(start, url.indexOf('/', start))
-  const wanted = setting
-    .trim()
-    .toLowerCase()
-    .replace(/^https?:\/\/|\/$/g, '')
-  return host === wanted || host.replace(/:\d+$/, '') === wanted
+  const wanted = URL.parse(`https://${setting.trim().replace(/^https?:\/\//i, '')}`)
+  const asked = URL.parse(url)
+  if (!wanted || !asked) return false
+  // Parsing settles letter case and names outside ASCII. A last dot spells the same host.
+  const isSameName = asked.hostname.replace(/\.$/, '') === wanted.hostname.replace(/\.$/, '')
+  return isSameName && (wanted.port === '' || wanted.port === (asked.port || (asked.protocol === 'http:' ? '80' : '')))
 }
 
 /** Where visitors reach the site. */

@@ -139,6 +139,7 @@ async function callTeam(call) {
     const path = `/${kind}/site/draft`
     await edit(path, DOCUMENTS[kind])
     await call('post', `${path}/link`)
+    await call('post', `/${kind}/site/check`, DOCUMENTS[kind])
     await call('post', `${path}/publish`, { at: '2999-01-01T00:00:00Z' }, { status: 202 })
     for (const listing of [`${path}/status`, '/drafts']) await call('get', listing)
     for (const undone of [`${path}/publish`, path]) await call('delete', undone, undefined, { status: 204 })

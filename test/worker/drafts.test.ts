@@ -2,6 +2,7 @@ import { abortAllDurableObjects } from 'cloudflare:test'
 import { describe, expect, test } from 'vitest'
 import { block, text } from '../support/blocks.ts'
 import { experiment } from '../support/experiments.ts'
+import { logs } from '../support/logs.ts'
 import { page as originPage, region } from '../support/origin.ts'
 import { startTeam } from '../support/team.ts'
 import { advanceClock } from '../support/worker.ts'
@@ -168,6 +169,26 @@ describe('a preview link', () => {
     expect(await status(lasting)).toBe(404)
   })
 
+  test.for([
+    [DRAFT, [text('Fine'), block('txet')], undefined, /mended:\n\S*1\.type: .*txet/],
+    [DRAFT, { route: 'shop', blocks: [] }, undefined, /\nroute: /],
+    [DRAFT, '5', undefined, /mended:\n./],
+    ['/settings/site/draft', { theme: { accent: 5 } }, undefined, /\ntheme\.accent: /],
+    [DRAFT, { route: '/shop/:sku', blocks: [] }, undefined, /\/shop\/:sku has params/],
+    [DRAFT, { route: '/shop/:sku', blocks: [] }, { path: '/other' }, /\/shop\/:sku has params/],
+  ])('says why it cannot show %s as %j', async ([path, draft, view, reason]) => {
+    const site = await start()
+    await site.editor('PUT', path, draft)
+    const response = await site.fetch(await site.link(path, view))
+    expect([response.status, await response.text()]).toEqual([422, expect.stringMatching(reason)])
+  })
+
+  test('takes the params of a route from its path or its vars', async () => {
+    const site = await start({ route: '/shop/:sku', blocks: [text('{{ sku }}')] })
+    for (const view of [{ path: '/shop/sencha?a=b' }, { vars: { sku: 'sencha' } }])
+      expect(await site.main(await site.link(DRAFT, view))).toBe('<p>sencha</p>')
+  })
+
   test('shows a partial, the settings and an overlay', async () => {
     const site = await start(
       { overlay: true, blocks: [region('#promo')] },
@@ -199,4 +220,82 @@ test('an editor’s upload shows in previews, outlasts pruning, and goes live on
     'Bytes of images/tin.png',
     404,
   ])
+})
+
+describe('uploads', () => {
+  async function withUploads() {
+    const site = await start(['a', 'b'].map((name) => block('image', { src: `/${name}.png`, alt: name })))
+    for (const name of ['a', 'b']) await site.editor('PUT', `/uploads/${name}.png`, 'Upload')
+    return { ...site, status: () => json(site.viewer('GET', `${DRAFT}/status`)) }
+  }
+
+  test.for(['PUT', 'DELETE'])('a %s of one after a publisher’s look stops the publish', async (method) => {
+    const site = await withUploads()
+    const link = await site.link()
+    const look = async () => ({ 'if-match': `"${(await site.status()).version}"` })
+    const seen = await look()
+    await site.editor('PUT', '/uploads/other/a.png', 'Not named')
+    expect(await look()).toEqual(seen)
+    await site.editor(method, '/uploads/a.png', 'Swapped')
+    for (const body of [{}, { at: AT }])
+      expect((await site.publisher('POST', `${DRAFT}/publish`, body, seen)).status).toBe(412)
+    expect((await site.fetch(link)).status).toBe(200)
+    expect((await site.publisher('POST', `${DRAFT}/publish`, {}, await look())).status).toBe(200)
+  })
+
+  test('none can be a script, a page or anything else that a preview does not show', async () => {
+    const site = await start()
+    for (const name of ['app.js', 'app.mjs', 'offer.html', 'feed.xml', 'robots.txt', '.well-known/proof'])
+      expect((await site.editor('PUT', `/uploads/${name}`, 'Text')).status, name).toBe(415)
+    for (const name of ['a.SVG', 'a.woff2', 'a.css', 'a.pdf', 'a.mp4'])
+      expect((await site.editor('PUT', `/uploads/${name}`, 'Text')).status, name).toBe(201)
+  })
+
+  test('if one is refused at its time, nothing goes live, and uploading it again mends that', async () => {
+    const site = await withUploads()
+    await site.publisher('POST', `${DRAFT}/publish`, { at: AT })
+    await site.put('/files/b.png', 'Newer')
+    await site.tick(THEN)
+    expect([await site.revisions(), (await site.api('GET', '/files/a.png')).status]).toEqual([['admin'], 404])
+    const reason = expect.stringContaining('"b.png" cannot be published: The live file has changed')
+    expect(await site.status()).toMatchObject({ scheduled: { error: reason }, faults: [{ message: reason }] })
+    await site.editor('PUT', '/uploads/b.png', 'Again')
+    expect(await site.status()).toMatchObject({
+      faults: [],
+      warnings: [{ message: expect.stringContaining('replaces the live file /b.png') }],
+    })
+    expect((await site.publisher('POST', `${DRAFT}/publish`)).status).toBe(200)
+  })
+
+  test('a doubled tick publishes each once, and reports no failure', async () => {
+    const site = await withUploads()
+    await site.publisher('POST', `${DRAFT}/publish`, { at: AT })
+    await Promise.all([site.tick(THEN), site.tick(THEN)])
+    expect((await json(site.api('GET', '/files'))).items.map(({ revision }) => revision)).toEqual([1, 1])
+    expect([await site.revisions(), logs.filter(({ level }) => level === 'error')]).toEqual([
+      ['the-publisher', 'admin'],
+      [],
+    ])
+  })
+
+  test('those that a link shows expire with it', async () => {
+    const site = await withUploads()
+    const [, source] = /<img[^>]* src="(.*?)"/.exec(await site.main(await site.link(DRAFT, { expires_in: 60 })))
+    expect((await site.fetch(source)).status).toBe(200)
+    advanceClock(61_000)
+    expect((await site.fetch(source)).status).toBe(404)
+  })
+})
+
+test('a check finds what publishing would, in the pages that use a document too, and stores nothing', async () => {
+  const site = await start()
+  await site.put('/partials/note', text('Note'))
+  await site.put('/pages/offer', { blocks: [block('partial', { name: 'note' }), ...Array(3000).fill(text('x'))] })
+  expect(await json(site.viewer('POST', '/partials/note/check', text('Other')))).toEqual({ warnings: [] })
+  expect((await site.viewer('POST', '/partials/note/check', Array(3000).fill(text('x')))).ok).toBe(false)
+  expect(await json(site.viewer('POST', '/pages/new/check', { route: '/offer', blocks: [] }))).toMatchObject({
+    status: 409,
+    issues: [{ path: 'route' }],
+  })
+  expect(await json(site.viewer('GET', '/partials/note'))).toEqual(text('Note'))
 })

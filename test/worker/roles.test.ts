@@ -3,10 +3,13 @@ import { env } from 'cloudflare:workers'
 import { exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { ROLES } from '../../src/core/team/roles.ts'
-import { text } from '../support/blocks.ts'
-import { inFrontOf } from '../support/origin.ts'
+import { KEYS } from '../../src/store/keys.ts'
+import { isOnAdminHost } from '../../src/worker/admin-host.ts'
+import { block, text } from '../support/blocks.ts'
+import { flowFiles, step } from '../support/flows.ts'
+import { inFrontOf, page as originPage, region } from '../support/origin.ts'
 import { startTeam } from '../support/team.ts'
-import { startIsolate } from '../support/worker.ts'
+import { advanceClock, startIsolate } from '../support/worker.ts'
 
 const documents = (kind, publishes) => ({
   [`GET /${kind}`]: 'viewer',
@@ -19,6 +22,7 @@ const documents = (kind, publishes) => ({
 const drafts = (kind, publishes) => ({
   [`GET /${kind}/{name}/draft`]: 'viewer',
   [`GET /${kind}/{name}/draft/status`]: 'viewer',
+  [`POST /${kind}/{name}/check`]: 'viewer',
   [`PUT /${kind}/{name}/draft`]: 'editor',
   [`DELETE /${kind}/{name}/draft`]: 'editor',
   [`POST /${kind}/{name}/draft/link`]: 'editor',
@@ -126,6 +130,99 @@ test('an editor makes the Worker fetch no address of their choosing, and a viewe
   expect((await site.viewer('POST', '/render', { page: text('x'), generate: true })).status).toBe(403)
 })
 
+describe('an editor’s preview', () => {
+  function stubFetch(answer) {
+    const fetched = vi
+      .spyOn(globalThis, 'fetch')
+      .mockImplementation(async () => Response.json(answer(fetched.mock.calls.length)))
+    onTestFinished(() => fetched.mockRestore())
+    return fetched
+  }
+
+  test('fetches a live address no more often than the live page, and none from a partial or the settings', async () => {
+    const fetched = stubFetch(() => [{ a: 'Row' }])
+    const site = await startTeam()
+    const page = (ttl, url = 'https://api.test/live') => ({
+      data: { rows: { url, ttl } },
+      blocks: [text('{{ rows | json }}')],
+    })
+    await site.put('/pages/live', page(3600))
+    for (let view = 0; view < 3; view++) await site.editor('POST', '/render', { page: page(0) })
+    for (const path of ['/partials/mine/draft', '/settings/site/draft']) {
+      await site.editor('PUT', path, page(0, 'https://api.test/mine'))
+      await site.fetch((await (await site.editor('POST', `${path}/link`)).json()).url)
+    }
+    expect(fetched.mock.calls.map(([url]) => String(url))).toEqual(['https://api.test/live'])
+  })
+
+  test('asks only the origin, whatever an overlay’s path, and keeps a link’s query from it', async () => {
+    const asked = []
+    const fetch = async ({ url }) => {
+      asked.push(new URL(url))
+      return originPage()
+    }
+    const site = await startTeam({}, { ORIGIN: { fetch } })
+    const page = { overlay: true, blocks: [region('#promo')] }
+    await site.editor('PUT', '/pages/mine/draft', page)
+    for (const path of ['//other.test/', '/\\other.test', '/@other.test', '@other.test', '.other.test/']) {
+      await site.editor('POST', '/render', { page, path })
+      const { url } = await (await site.editor('POST', '/pages/mine/draft/link', { path })).json()
+      if (url) await site.fetch(`${url}?to=other.test`)
+    }
+    expect(asked.map(({ host, search }) => host + search)).toEqual(Array(6).fill('shop.test'))
+  })
+
+  const generated = async (call, page) =>
+    (await call('POST', '/render', { page, generate: true, explain: true })).json()
+
+  test('leaves the model text that visitors see as it is', async () => {
+    const site = await startTeam()
+    const page = (cache) => block('llm', { model: 'echo', prompt: 'Greet', cache })
+    const stored = async () => {
+      const { keys } = await env.SITE.list({ prefix: KEYS.text('') })
+      return Promise.all(keys.map(({ name }) => env.SITE.get(name)))
+    }
+    await site.put('/pages/index', page(true))
+    await site.main('/?_stream=0')
+    await expect.poll(stored).toHaveLength(1)
+    const [live] = await stored()
+    advanceClock(5000)
+    expect((await generated(site.editor, page({ ttl: 1 }))).html).toContain('Greet')
+    await expect.poll(stored).toHaveLength(2)
+    expect(await stored()).toContain(live)
+  })
+
+  test('passes no parameter that could redirect a call or outspend its reservation, and calls no tools', async () => {
+    const fetched = stubFetch(() => ({}))
+    const site = await startTeam()
+    const llm = (params) => block('llm', { model: 'echo', prompt: 'Greet', fallback: 'Plain', params })
+    const tools = step('MCPAgentBlock', 'act', {
+      input_cols: 'q',
+      output_cols: 'a',
+      model: 'echo',
+      mcp_server_url: 'https://tools.test/mcp',
+    })
+    await site.put('/flows/act', { files: flowFiles([tools]) })
+    for (const [page, reason] of [
+      [llm({ extra_body: { max_tokens: 100_000 } }), 'with extra_body'],
+      [
+        llm({ extra_headers: { 'x-gateway-host': 'other.test' }, base_url: 'https://other.test' }),
+        'with extra_headers, base_url',
+      ],
+      [block('flow', { flow: 'act', model: 'echo', row: { q: 'Go' }, fallback: 'Plain' }), 'calls tools'],
+    ]) {
+      const { html, warnings } = await generated(site.editor, page)
+      expect([html, warnings.at(-1).message]).toEqual([
+        expect.stringContaining('Plain'),
+        expect.stringContaining(reason),
+      ])
+    }
+    expect(fetched).not.toHaveBeenCalled()
+    expect((await generated(site.editor, llm({ temperature: 0 }))).html).toContain('Greet')
+    expect((await generated(site.publisher, llm({ extra_body: {} }))).html).toContain('Greet')
+  })
+})
+
 describe('with a host of their own', () => {
   const ADMIN = 'https://admin.shop.test'
   const settings = { EDGEBLOCKS_ADMIN_HOST: 'admin.shop.test' }
@@ -152,6 +249,22 @@ describe('with a host of their own', () => {
     ).toEqual([['https://shop.test/a.css', false, false]])
   })
 
+  test.for([
+    ['admin.shop.test', 'https://ADMIN.Shop.test', true],
+    ['admin.shop.test', 'https://admin.shop.test.', true],
+    ['admin.shop.test', 'https://admin.shop.test:8443', true],
+    ['admin.shop.test:443', 'https://admin.shop.test', true],
+    [' HTTPS://Admin.shop.test./_studio ', 'https://admin.shop.test', true],
+    ['admin.bücher.test', 'https://admin.xn--bcher-kva.test', true],
+    ['localhost:80', 'http://localhost', true],
+    ['localhost:8788', 'http://localhost:8787', false],
+    ['admin.shop.test', 'https://admin.shop.test.other.test', false],
+    ['admin.shop.test', 'https://admin.shop.test@shop.test', false],
+    ['not a host', 'https://shop.test', false],
+  ])('the setting "%s" and a request to %s: %s', ([setting, address, expected]) => {
+    expect(isOnAdminHost({ url: `${address}/_api/pages` }, { EDGEBLOCKS_ADMIN_HOST: setting })).toBe(expected)
+  })
+
   test('a verified Access identity stands in for a token', async () => {
     const [ours, theirs] = [await generateKeyPair('RS256'), await generateKeyPair('RS256')]
     const certs = vi
@@ -165,6 +278,7 @@ describe('with a host of their own', () => {
     }
     const ask = async ({
       key = ours,
+      method = 'GET',
       headers = {},
       site = startIsolate({}, { ...settings, ...access }),
       ...claims
@@ -178,6 +292,7 @@ describe('with a host of their own', () => {
       }
       const assertion = await new SignJWT(payload).setProtectedHeader({ alg: 'RS256' }).sign(key.privateKey)
       const response = await site.fetch(`${ADMIN}/_api/session`, {
+        method,
         headers: { 'cf-access-jwt-assertion': assertion, ...headers },
       })
       return response.ok ? (await response.json()).role : response.status
@@ -197,5 +312,7 @@ describe('with a host of their own', () => {
       expect(await ask(wrong)).toBe(401)
     for (const headers of [{ 'sec-fetch-site': 'same-site' }, { origin: 'https://shop.test' }])
       expect(await ask({ headers })).toBe(403)
+    const post = (mode) => ask({ method: 'POST', headers: { 'sec-fetch-site': 'same-origin', 'sec-fetch-mode': mode } })
+    expect([await post('navigate'), await post('cors')]).toEqual([403, 405])
   })
 })

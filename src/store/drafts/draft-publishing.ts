@@ -1,5 +1,6 @@
+import { Mutex } from 'async-mutex'
 import * as v from 'valibot'
-import { describeFault } from '../../core/faults/errors.ts'
+import { describeFault, type Fault } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
 import { FileManifestSchema } from '../../site/files/manifest.ts'
 import { KINDS, singular } from '../../site/kinds.ts'
@@ -47,6 +48,8 @@ export class DraftPublishing {
   readonly #drafts: Drafts
   readonly #publisher: Publisher
   readonly #collections: Collections
+  // A draft with uploads is several writes, and a second attempt must not take the first's for someone else's edit.
+  readonly #publishing = new Mutex()
 
   constructor(sql: SqlStorage, documents: Documents, drafts: Drafts, publisher: Publisher, collections: Collections) {
     this.#sql = sql
@@ -56,9 +59,33 @@ export class DraftPublishing {
     this.#collections = collections
   }
 
-  async now(reference: Reference, options: PublishOptions): Promise<Written | Refusal> {
-    const chosen = await this.#choose(reference, options)
-    return isRefusal(chosen) ? chosen : this.#publish(chosen, options.origin, () => true)
+  /** All the checks of publishing, those of the pages that depend on it included. */
+  async check(reference: Reference, body: string): Promise<{ warnings: Fault[] } | Refusal> {
+    const broken = await this.#collections.checkDependents(reference, body)
+    const outcome = typeof broken === 'object' ? broken : await this.#collections.check(reference, body)
+    return isRefusal(outcome) ? outcome : { warnings: outcome.warnings }
+  }
+
+  /** Why the uploads cannot be published, each as a fault of the draft that names them. */
+  async uploadFaults(uploads: Draft[]): Promise<Fault[]> {
+    const faults: Fault[] = []
+    for (const upload of uploads) {
+      const live = this.#documents.get(upload)
+      if (live?.digest === digestOf(upload)) continue
+      const outcome =
+        (live?.revision ?? 0) === upload.base
+          ? await this.#collections.check(upload, upload.body)
+          : refuse(409, 'The live file has changed since. Upload it again, or discard the upload')
+      if (isRefusal(outcome)) faults.push({ path: [], message: describeRefusedUpload(upload, outcome) })
+    }
+    return faults
+  }
+
+  now(reference: Reference, options: PublishOptions): Promise<Written | Refusal> {
+    return this.#publishing.runExclusive(async () => {
+      const chosen = await this.#choose(reference, options)
+      return isRefusal(chosen) ? chosen : this.#publish(chosen, options.origin, () => true)
+    })
   }
 
   /** Takes the place of an earlier time for the same document. */
@@ -85,7 +112,11 @@ export class DraftPublishing {
   }
 
   /** The tick's work. Returns the KV keys that it changed. */
-  async publishDue(time: number): Promise<string[]> {
+  publishDue(time: number): Promise<string[]> {
+    return this.#publishing.runExclusive(() => this.#publishDue(time))
+  }
+
+  async #publishDue(time: number): Promise<string[]> {
     const due = this.#sql.exec<Scheduled>(
       'SELECT * FROM scheduled_drafts WHERE error IS NULL AND at <= ? ORDER BY at LIMIT ?',
       time,
@@ -94,7 +125,7 @@ export class DraftPublishing {
     const keys: string[] = []
     // Of those for one time, a page comes after the partials and the settings that it may need.
     for (const one of due.toArray().sort((a, b) => a.at - b.at || KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind))) {
-      // Another tick may have published it meanwhile, or someone may have cancelled it.
+      // Someone may cancel it, or choose another time, while it is being checked.
       const isWanted = (): boolean =>
         this.#sql.exec('SELECT 1 FROM scheduled_drafts WHERE id = ?', one.id).toArray().length > 0
       const outcome = (await this.#obstacle(one)) ?? (await this.#publish(one, 'schedule', isWanted))
@@ -116,17 +147,17 @@ export class DraftPublishing {
     return (await this.#obstacle(chosen)) ?? chosen
   }
 
-  /** Found ahead of the write, so that no upload goes live for a document that cannot. */
+  /** Found ahead of the write, so that nothing of a draft goes live unless all of it can. */
   async #obstacle(chosen: Chosen): Promise<Refusal | undefined> {
     const live = this.#documents.get(chosen)
     if ((live?.revision ?? 0) !== chosen.base) {
       const since = live ? `${live.author ?? 'Someone'} has published revision ${live.revision}` : 'It has been deleted'
       return refuse(409, `${since} since this draft was begun. Bring that change into the draft first`)
     }
-    const outcome =
-      (await this.#collections.checkDependents(chosen, chosen.body)) ??
-      (await this.#collections.check(chosen, chosen.body))
-    return typeof outcome === 'object' && isRefusal(outcome) ? outcome : undefined
+    const outcome = await this.check(chosen, chosen.body)
+    if (isRefusal(outcome)) return outcome
+    const faults = await this.uploadFaults(JSON.parse(chosen.uploads))
+    return faults.length > 0 ? refuse(409, 'The draft names an upload that cannot be published', faults) : undefined
   }
 
   async #publish(chosen: Chosen, origin: string, allow: () => boolean): Promise<Written | Refusal> {
@@ -134,7 +165,7 @@ export class DraftPublishing {
     const keys: string[] = []
     const uploads: Draft[] = JSON.parse(chosen.uploads)
     for (const upload of uploads) {
-      const { digest } = v.parse(FileManifestSchema, JSON.parse(upload.body))
+      const digest = digestOf(upload)
       const alongside = (revision: number): void => this.#drafts.notePublished(upload, revision)
       const live = this.#documents.get(upload)
       if (live?.digest === digest) {
@@ -149,8 +180,7 @@ export class DraftPublishing {
         alongside,
         ...on(upload.base),
       })
-      if (isRefusal(written))
-        return refuse(409, `The upload "${upload.name}" cannot be published: ${written.detail}`, written.issues)
+      if (isRefusal(written)) return refuse(409, describeRefusedUpload(upload, written), written.issues)
       keys.push(...written.keys)
     }
     const alongside = (revision: number): void => {
@@ -160,6 +190,14 @@ export class DraftPublishing {
     const written = await this.#publisher.put({ kind, name }, body, { origin, author, allow, alongside, ...on(base) })
     return isRefusal(written) ? written : { ...written, keys: [...keys, ...written.keys] }
   }
+}
+
+function digestOf(upload: Draft): string {
+  return v.parse(FileManifestSchema, JSON.parse(upload.body)).digest
+}
+
+function describeRefusedUpload({ name }: Draft, { detail }: Refusal): string {
+  return `The upload "${name}" cannot be published: ${detail}`
 }
 
 function on(base: number): Precondition {

@@ -6,7 +6,7 @@ import type { Precondition } from '../record/precondition.ts'
 import { checkPrecondition } from '../record/precondition.ts'
 
 export type DraftInfo = Reference & {
-  /** Grows with every save, and is never used again. */
+  /** Grows with every save, and with every change to an upload that it names. It is never used again. */
   version: number
   /** Stays from its first save until it is published or discarded. A preview link names it. */
   id: string
@@ -20,7 +20,7 @@ export type Draft = DraftInfo & { body: string }
 
 export interface SaveOptions extends Precondition {
   author: string
-  /** Without it, a draft keeps its base, and a new one takes the live revision. */
+  /** Without it, a draft keeps its base. A new one takes the live revision, as does an upload, which is replaced whole. */
   base?: number
 }
 
@@ -56,14 +56,18 @@ export class Drafts {
     if (checkPrecondition(options, old?.version)) return changedSince(old)
     if (!old && this.#sql.exec<{ count: number }>('SELECT count(*) AS count FROM drafts').one().count >= MOST_DRAFTS)
       return refuse(413, `There are ${MOST_DRAFTS} drafts and uploads already. Publish or discard some`)
-    const base = options.base ?? old?.base ?? this.#documents.get(reference)?.revision ?? 0
+    const kept = reference.kind === 'files' ? undefined : old?.base
+    const base = options.base ?? kept ?? this.#documents.get(reference)?.revision ?? 0
     const query = `INSERT OR REPLACE INTO drafts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) RETURNING ${INFO}`
     const values = [old?.id ?? crypto.randomUUID(), base, options.author, new Date().toISOString(), body]
-    return { ...this.#sql.exec<DraftInfo>(query, reference.kind, reference.name, ...values).one(), created: !old }
+    const saved = this.#sql.exec<DraftInfo>(query, reference.kind, reference.name, ...values).one()
+    if (body !== old?.body) this.#renewNamers(reference, options.author)
+    return { ...saved, created: !old }
   }
 
-  remove({ kind, name }: Reference): void {
+  remove({ kind, name }: Reference, author: string): void {
     this.#sql.exec('DELETE FROM drafts WHERE kind = ? AND name = ?', kind, name)
+    this.#renewNamers({ kind, name }, author)
   }
 
   /** Call it when a version has become a revision. A later save stays, and builds on that revision unless it has moved on. */
@@ -73,6 +77,18 @@ export class Drafts {
   ): void {
     this.#sql.exec('DELETE FROM drafts WHERE version = ?', version)
     this.#sql.exec('UPDATE drafts SET base = ? WHERE kind = ? AND name = ? AND base = ?', revision, kind, name, base)
+  }
+
+  /** Gives each draft that names a changed upload a new version, so that `If-Match` covers all that a publisher saw. */
+  #renewNamers({ kind, name }: Reference, author: string): void {
+    if (kind !== 'files') return
+    const candidates = "SELECT version, body FROM drafts WHERE kind != 'files' AND (instr(body, ?) OR instr(body, ?))"
+    const versions: number[] = []
+    for (const { version, body } of this.#sql.exec<Pick<Draft, 'version' | 'body'>>(candidates, name, encodeURI(name)))
+      if (body.search(mentionOf(name)) >= 0) versions.push(version)
+    const renew =
+      'INSERT OR REPLACE INTO drafts SELECT NULL, kind, name, id, base, ?, ?, body FROM drafts WHERE version = ?'
+    for (const version of versions) this.#sql.exec(renew, author, new Date().toISOString(), version)
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Fault } from '../../core/faults/errors.ts'
+import { DEFAULT_TTL } from '../../data/sources/url/url-source.ts'
 import { RunMethods } from '../../runs/record/run-methods.ts'
 import type { Refusal } from '../outcome.ts'
 import { isRefusal, refuse } from '../outcome.ts'
@@ -62,17 +63,25 @@ export abstract class TeamMethods extends RunMethods {
     const found = this.drafts.get(reference)
     if (!found) return noDraft(reference)
     const { body, ...draft } = found
-    const status = {
-      ...this.#statusOf(draft, this.draftPublishing.list()),
-      uploads: this.drafts.uploadsIn(body).map(({ name }) => name),
-    }
+    const uploads = this.drafts.uploadsIn(body)
+    const status = { ...this.#statusOf(draft, this.draftPublishing.list()), uploads: uploads.map(({ name }) => name) }
     const outcome = await this.collections.check(reference, body)
-    if (!isRefusal(outcome)) return { ...status, faults: [], warnings: outcome.warnings }
-    return {
-      ...status,
-      faults: outcome.issues.length > 0 ? outcome.issues : [{ path: [], message: outcome.detail }],
-      warnings: [],
+    const ofUploads = await this.draftPublishing.uploadFaults(uploads)
+    if (isRefusal(outcome)) {
+      const faults = outcome.issues.length > 0 ? outcome.issues : [{ path: [], message: outcome.detail }]
+      return { ...status, faults: [...faults, ...ofUploads], warnings: [] }
     }
+    const replacing = uploads
+      .filter((upload) => upload.base > 0)
+      .map(({ name, author }) => ({
+        path: [],
+        message: `An upload by ${author} replaces the live file /${name}, on every page`,
+      }))
+    return { ...status, faults: ofUploads, warnings: [...outcome.warnings, ...replacing] }
+  }
+
+  checkDocument(reference: Reference, body: string): Promise<{ warnings: Fault[] } | Refusal> {
+    return this.draftPublishing.check(reference, body)
   }
 
   /** Saves it whatever its faults. */
@@ -89,14 +98,18 @@ export abstract class TeamMethods extends RunMethods {
   }
 
   /** @param mayCancel Whether the caller may also undo a publisher's choice of a time. */
-  discardDraft(reference: Reference, precondition: Precondition, mayCancel: boolean): Refusal | undefined {
+  discardDraft(
+    reference: Reference,
+    options: Precondition & { author: string },
+    mayCancel: boolean,
+  ): Refusal | undefined {
     const draft = this.drafts.get(reference)
     if (!draft) return noDraft(reference)
-    if (checkPrecondition(precondition, draft.version)) return changedSince(draft)
+    if (checkPrecondition(options, draft.version)) return changedSince(draft)
     if (!mayCancel && this.#statusOf(draft, this.draftPublishing.list()).scheduled)
       return refuse(403, 'The draft is scheduled, so only someone who may publish it can discard it')
     this.draftPublishing.cancel(reference)
-    this.drafts.remove(reference)
+    this.drafts.remove(reference, options.author)
     return undefined
   }
 
@@ -136,11 +149,13 @@ export abstract class TeamMethods extends RunMethods {
     return Promise.all(this.drafts.uploadsIn(text).map(link))
   }
 
-  /** Whether a live page fetches this very address, so that a publisher has chosen it. */
-  isFetchedByLivePage(url: string): boolean {
-    const query = `SELECT 1 FROM live JOIN revisions USING (kind, name, revision), json_each(body, '$.data') AS binding
-      WHERE kind = 'pages' AND instr(body, '"url"') AND binding.type = 'object' AND binding.value ->> 'url' = ? LIMIT 1`
-    return !url.includes('{{') && this.ctx.storage.sql.exec(query, url).toArray().length > 0
+  /** The shortest `ttl` with which a live page fetches this very address; null if none does, so no publisher has chosen it. */
+  liveTtlOf(url: string): number | null {
+    if (url.includes('{{')) return null
+    const query = `SELECT min(coalesce(binding.value ->> 'ttl', ?)) AS ttl
+      FROM live JOIN revisions USING (kind, name, revision), json_each(body, '$.data') AS binding
+      WHERE kind = 'pages' AND instr(body, '"url"') AND binding.type = 'object' AND binding.value ->> 'url' = ?`
+    return this.ctx.storage.sql.exec<{ ttl: number | null }>(query, DEFAULT_TTL, url).one().ttl
   }
 
   #statusOf(draft: DraftInfo, all: ScheduledInfo[]): DraftStatus {

@@ -35,7 +35,10 @@ export async function accessIdentity(request: Request, env: Env): Promise<Caller
   const name = await verifiedName(assertion, issuer, audience)
   if (!name) return undefined
   const { origin } = new URL(request.url)
+  // A form in a previewed draft has the studio's origin too, but is no script's request.
+  const isFormPost = request.method === 'POST' && request.headers.get('sec-fetch-mode') === 'navigate'
   const isOwnRequest =
+    !isFormPost &&
     ['same-origin', 'none'].includes(request.headers.get('sec-fetch-site') ?? 'none') &&
     (request.headers.get('origin') ?? origin) === origin
   if (!isOwnRequest) throw new Problem(403, 'An Access identity counts only for requests that the studio itself makes')

@@ -1,10 +1,18 @@
 import * as v from 'valibot'
 import { PublishedSchema } from '../../api/documents.ts'
 import type { CheckedDraft, ListedDraft, Scheduled } from '../../api/drafts.ts'
-import { CheckedDraftSchema, DraftLinkSchema, ListedDraftSchema, ScheduledSchema } from '../../api/drafts.ts'
+import {
+  CheckedDraftSchema,
+  DraftLinkSchema,
+  ListedDraftSchema,
+  ScheduledSchema,
+  WarningsSchema,
+} from '../../api/drafts.ts'
 import { DAY, SECOND } from '../../core/async/time.ts'
+import type { Fault } from '../../core/faults/errors.ts'
 import { hasRight } from '../../core/team/roles.ts'
 import { writtenInstant } from '../../core/text/instant.ts'
+import { fileType } from '../../site/files/file-type.ts'
 import type { Kind } from '../../site/kinds.ts'
 import { publisherOf, singular } from '../../site/kinds.ts'
 import type { ScheduledInfo } from '../../store/drafts/draft-publishing.ts'
@@ -28,6 +36,20 @@ const LINK_SECONDS = (7 * DAY) / SECOND
 const LONGEST_LINK_SECONDS = (30 * DAY) / SECOND
 // The view travels in the link.
 const LONGEST_VIEW = 2000
+
+// What a publisher can judge by looking at a preview. A script would go live unseen, with anyone's draft that names it.
+const UPLOAD_TYPE = /^((image|video|audio|font)\/|text\/(css|vtt)|application\/pdf)/
+
+const uploadContent: Content = {
+  ...fileContent,
+  receive(c) {
+    if (UPLOAD_TYPE.test(fileType(c.req.param('name') ?? ''))) return fileContent.receive(c)
+    throw new Problem(
+      415,
+      'An upload is an image, video, sound, font, stylesheet, subtitles or a PDF, by the ending of its name. A publisher can add any other file',
+    )
+  },
+}
 
 const SaveQuery = v.object({ base: v.optional(wholeNumber(0)) })
 const PublishSchema = v.strictObject({
@@ -61,7 +83,7 @@ export const uploadOperations: Operation[] = editingOperations(
   'files',
   `/uploads/:name${fileContent.namePattern}`,
   'an upload',
-  fileContent,
+  uploadContent,
 )
 
 /** The routes of the drafts of one kind. */
@@ -70,6 +92,18 @@ export function draftOperations(kind: Kind, content: Content, reader: SiteReader
   const noun = `the draft of a ${singular(kind)}`
   return [
     ...editingOperations(kind, path, noun, content),
+    defineOperation({
+      method: 'post',
+      path: `/${kind}/:name/check`,
+      summary: `Check a ${singular(kind)} as publishing would, and store nothing`,
+      role: 'viewer',
+      body: content.schema,
+      responses: { 200: WarningsSchema },
+      async handle(c) {
+        const outcome = await siteStore(c.env).checkDocument(referenceOf(c, kind), (await content.receive(c)).body)
+        return { status: 200, body: { warnings: toIssues(accepted<{ warnings: Fault[] }>(outcome).warnings) } }
+      },
+    }),
     defineOperation({
       method: 'get',
       path: `${path}/status`,

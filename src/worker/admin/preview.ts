@@ -52,8 +52,8 @@ export function previewOperation(site: SiteCache, options: WorkerOptions): Opera
       const settings = draftSettings === undefined ? live : soundSettings(draftSettings)
       const waitUntil = (work: Promise<unknown>): void => c.executionCtx.waitUntil(work)
       const access = { env: c.env, request: c.req.raw, time: Date.now(), waitUntil }
-      const mayFetch = hasRight(c.var.caller.role, 'publisher')
-      const preview = await preparePreview({ ...asked, settings, traced, mayFetch }, access, site, options)
+      const isTrusted = hasRight(c.var.caller.role, 'publisher')
+      const preview = await preparePreview({ ...asked, settings, traced, isTrusted }, access, site, options)
       const { plan, faults, warnings, visitor } = preview
       if (!plan || faults.length > 0) throw new Problem(422, 'The page has faults', faults)
       const start = (): Promise<PageRender> => preview.start(plan)

@@ -1,4 +1,5 @@
 import { DAY } from '../../core/async/time.ts'
+import type { Fault } from '../../core/faults/errors.ts'
 import { LIMITS } from '../../core/limits/limits.ts'
 import { Router, splitPath } from '../../core/paths/route.ts'
 import type { Properties } from '../../core/values/values.ts'
@@ -22,6 +23,7 @@ import type { SiteCache } from '../../store/isolate/site-cache.ts'
 import { Problem } from '../admin/problem.ts'
 import type { Env } from '../env.ts'
 import type { WorkerOptions } from '../options.ts'
+import { EditorTexts } from './editor-texts.ts'
 
 /** A page to render without storing it, and for whom. */
 export interface PreviewRequest {
@@ -36,8 +38,8 @@ export interface PreviewRequest {
   traced?: boolean
   /** Whether to call the models. */
   generate?: boolean
-  /** Whether its author may choose what the Worker fetches. Otherwise, only an address that a live page has is fetched. */
-  mayFetch: boolean
+  /** Whether a publisher asks. For anyone else, only what live pages fetch is fetched, and model text is `EditorTexts`. */
+  isTrusted: boolean
   /** Partials to use in place of the live ones. */
   partials?: [name: string, document: unknown][]
 }
@@ -58,26 +60,32 @@ export async function preparePreview(
   site: SiteCache,
   options: WorkerOptions,
 ): Promise<Preview> {
-  const { page, settings, variants, traced } = asked
+  const { page, settings, variants, traced, isTrusted } = asked
   const { env } = access
   const visitor = visitorAt(asked)
-  const extra = { env, variants, texts: asked.generate ? new SiteTexts(site.texts, access) : undefined }
+  // Rendering adds to them.
+  const warnings: Fault[] = []
+  const siteTexts = new SiteTexts(site.texts, access)
+  const texts = isTrusted ? siteTexts : new EditorTexts(siteTexts, env, warnings)
+  const extra = { env, variants, texts: asked.generate ? texts : undefined }
   const stored = await fetchPartials(asked, env)
   const partials = partialsFrom((name) => stored.get(name))
   const host = site.data.host(access)
-  const addresses = asked.mayFetch ? [] : await addressesOf(page, env)
-  const url: DataHost['url'] = (request) =>
-    addresses.some((one) => one.isAllowed && one.url === request.url)
-      ? (host.url?.(request) ?? failedView(NOT_FETCHED))
-      : failedView(NOT_FETCHED)
-  const data = asked.mayFetch ? host : { ...host, url }
+  const addresses = isTrusted ? [] : await addressesOf(page, env)
+  const url: DataHost['url'] = (request) => {
+    const ttl = addresses.find((one) => one.url === request.url)?.ttl ?? null
+    // With the live page's `ttl`, so that the address is fetched no more often than a publisher chose.
+    return (ttl === null ? undefined : host.url?.({ ...request, ttl })) ?? failedView(NOT_FETCHED)
+  }
+  const data = isTrusted ? host : { ...host, url }
   const checked = await checkForVisitor(page, visitor, data, { ...options, partials, settings, extra, traced })
-  const unfetched = addresses.flatMap(({ name, isAllowed }) =>
-    isAllowed ? [] : { path: ['data', name, 'url'], message: NOT_FETCHED },
+  const unfetched = addresses.flatMap(({ name, ttl }) =>
+    ttl === null ? { path: ['data', name, 'url'], message: NOT_FETCHED } : [],
   )
+  warnings.push(...checked.warnings, ...unfetched)
   return {
     ...checked,
-    warnings: [...checked.warnings, ...unfetched],
+    warnings,
     visitor,
     async start(plan) {
       const render = await startRender(plan, visitor, { data, extra })
@@ -87,24 +95,27 @@ export async function preparePreview(
   }
 }
 
-/** Markup in which each upload that is not live yet has a link of its own for its path. */
-export async function withUploads(markup: string, document: unknown, env: Env): Promise<string> {
+/** Markup in which each upload that is not live yet has a link of its own for its path, which ends by `latest`. */
+export async function withUploads(
+  markup: string,
+  document: unknown,
+  env: Env,
+  latest = Number.POSITIVE_INFINITY,
+): Promise<string> {
   // The same all day, so that the browser can keep an image from one preview to the next.
-  const expires = (Math.floor(Date.now() / DAY) + 2) * DAY
+  const expires = Math.min((Math.floor(Date.now() / DAY) + 2) * DAY, latest)
   const uploads = await siteStore(env).linkUploads(JSON.stringify(document), expires)
   return uploads.reduce((linked, { name, path }) => linked.replace(mentionOf(name), path), markup)
 }
 
-async function addressesOf(page: unknown, env: Env): Promise<{ name: string; url: string; isAllowed: boolean }[]> {
+async function addressesOf(page: unknown, env: Env): Promise<{ name: string; url: string; ttl: number | null }[]> {
   const found = Object.entries(own(page, 'data') ?? {})
     .slice(0, LIMITS.bindings.max)
     .flatMap(([name, binding]) => {
       const url = textAt(binding, 'url')
       return url ? { name, url } : []
     })
-  return Promise.all(
-    found.map(async (one) => ({ ...one, isAllowed: await siteStore(env).isFetchedByLivePage(one.url) })),
-  )
+  return Promise.all(found.map(async (one) => ({ ...one, ttl: await siteStore(env).liveTtlOf(one.url) })))
 }
 
 /** A stand-in who asks for a path, and so has its params and its query. */

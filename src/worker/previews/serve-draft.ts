@@ -1,15 +1,14 @@
 import * as v from 'valibot'
-import { messageOf } from '../../core/faults/errors.ts'
+import { describeFault, type Fault, messageOf } from '../../core/faults/errors.ts'
 import { html } from '../../core/html/html.ts'
 import { createLogger } from '../../core/logging/log.ts'
 import { redact, secretsIn } from '../../core/logging/redact.ts'
-import { defaultRoute, examplePath } from '../../core/paths/route.ts'
+import { defaultRoute, examplePath, Router, splitPath } from '../../core/paths/route.ts'
 import { textAt } from '../../core/values/values.ts'
 import { BadRequestError } from '../../render/context/visitor.ts'
 import { NO_STORE } from '../../render/plan/caching.ts'
 import type { Settings } from '../../render/site/settings.ts'
 import { parseSettings } from '../../render/site/settings.ts'
-import { fileType } from '../../site/files/file-type.ts'
 import { FileManifestSchema } from '../../site/files/manifest.ts'
 import type { LinkClaim } from '../../store/drafts/link-signer.ts'
 import { claimOf } from '../../store/drafts/link-signer.ts'
@@ -36,6 +35,8 @@ const HEADERS = {
 }
 const NO_SCRIPTS = "sandbox allow-same-origin; script-src 'none'; object-src 'none'"
 
+const MOST_FAULTS = 10
+
 const log = createLogger('page')
 
 /** Answers a preview link with its draft, and any other path under `/_draft/` with 404. */
@@ -48,13 +49,8 @@ export async function serveDraft(visit: Visit, site: SiteCache): Promise<Respons
       return plainResponse(404, 'This link has expired, or its draft has been published or discarded', HEADERS)
     if (claim.kind !== 'files') return await showDraft(claim, JSON.parse(body), visit, site)
     const file = v.parse(FileManifestSchema, JSON.parse(body))
-    const headers = { ...HEADERS, ...fileHeaders(claim.name), 'content-security-policy': 'sandbox' }
-    // As text, an upload cannot be loaded as a script or a service worker of this host.
-    const type = /^(image|video|audio|font)\/|^text\/css/.test(fileType(claim.name))
-      ? fileType(claim.name)
-      : 'text/plain'
     return new Response(await readFileBytes(env, file, { start: 0, end: file.bytes }), {
-      headers: { ...headers, 'content-type': type },
+      headers: { ...HEADERS, ...fileHeaders(claim.name) },
     })
   } catch (error) {
     if (error instanceof Problem || error instanceof BadRequestError)
@@ -73,14 +69,18 @@ async function showDraft(claim: LinkClaim, document: unknown, visit: Visit, site
   // The query of the link sets variables as a visitor's would, but is never sent to the origin.
   const path = search ? `${given ?? '/'}${given?.includes('?') ? '&' : '?'}${search}` : given
   const { vars, variants } = claim
-  const { plan, start } = await preparePreview(
-    { ...asked, vars, variants, path, mayFetch: false },
+  const { plan, faults, start } = await preparePreview(
+    { ...asked, vars, variants, path, isTrusted: false },
     visit,
     site,
     options,
   )
-  if (!plan) throw new Problem(422, 'It has faults')
-  const rendered = await withUploads(await (await start(plan)).html(), document, env)
+  if (!plan || faults.length > 0) throw faulty(faults)
+  // `vars` can stand in for the params, except on the origin.
+  const needsPath = !examplePath(route) && (plan.overlay || Object.keys(vars ?? {}).length === 0)
+  if (needsPath && !(given && matches(route, given)))
+    throw new Problem(422, `Its route ${route} has params. Make a link with a "path" that matches it`)
+  const rendered = await withUploads(await (await start(plan)).html(), document, env, claim.expires)
   // No experiment has a goal of this name, so a click here counts nothing.
   const markup = rendered.replace(/(?<=(?:href|action)="\/_goal\/)[^"?]+/g, '-')
   const headers = { ...HEADERS, 'content-type': CONTENT_TYPES.html }
@@ -88,9 +88,9 @@ async function showDraft(claim: LinkClaim, document: unknown, visit: Visit, site
     return new Response(markup, {
       headers: { ...headers, 'content-security-policy': `${plan.securityPolicy}, ${NO_SCRIPTS}` },
     })
-  if (!given) throw new Problem(422, 'Its route has params, and the link names no path')
-  const { html: whole } = await previewOnOrigin(markup, plan.overlay, publicOrigin(request, env, live), given, env)
-  const base = html`<base href="${given.replace(/^[/\\]+/, '/')}">`.markup
+  const at = given ?? '/'
+  const { html: whole } = await previewOnOrigin(markup, plan.overlay, publicOrigin(request, env, live), at, env)
+  const base = html`<base href="${at.replace(/^[/\\]+/, '/')}">`.markup
   return new Response(
     whole.replace(/<head(\s[^>]*)?>/i, (tag) => tag + base),
     { headers: { ...headers, 'content-security-policy': NO_SCRIPTS } },
@@ -111,6 +111,18 @@ async function previewOf(
       settings,
       partials: [[name, document]],
     }
+  const parsed = parseSettings(document)
+  if (parsed.faults.length > 0) throw faulty(parsed.faults)
   const home = await siteStore(env).get({ kind: 'pages', name: 'index' })
-  return { page: home ? JSON.parse(home.body) : { blocks: [] }, settings: parseSettings(document).settings }
+  return { page: home ? JSON.parse(home.body) : { blocks: [] }, settings: parsed.settings }
+}
+
+function matches(route: string, path: string): boolean {
+  return new Router([route]).match(splitPath(path.replace(/[?#].*/s, ''))).length > 0
+}
+
+function faulty(faults: Fault[]): Problem {
+  const more = faults.length > MOST_FAULTS ? [`and ${faults.length - MOST_FAULTS} more`] : []
+  const lines = [...faults.slice(0, MOST_FAULTS).map(describeFault), ...more]
+  return new Problem(422, ['The link works again once these faults are mended:', ...lines].join('\n'))
 }

@@ -7,7 +7,7 @@ import { numberAt, textAt } from '../../../core/values/values.ts'
 import { templateAt } from '../../query/amount.ts'
 import type { DataSourceDefinition } from '../data-source.ts'
 
-const DEFAULT_TTL = 60
+export const DEFAULT_TTL = 60
 
 /** The JSON at an address whose host is written out. */
 export const urlSource: DataSourceDefinition = {
