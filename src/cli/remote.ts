@@ -19,5 +19,5 @@ export async function connect(url: string): Promise<AdminClient> {
   const client = token ? new AdminClient(url, token) : await findDev(url)
   if (client) return client
   const orDev = isLoopback(address) ? ', or start "edgeblocks dev" in this folder' : ''
-  throw new UserError(`Set EDGEBLOCKS_TOKEN to the admin token of that Worker${orDev}`)
+  throw new UserError(`Set EDGEBLOCKS_TOKEN to a token of that Worker${orDev}`)
 }

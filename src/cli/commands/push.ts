@@ -2,6 +2,8 @@ import { Command } from '@commander-js/extra-typings'
 import * as v from 'valibot'
 import { messageOf } from '../../core/faults/errors.ts'
 import { routeShape } from '../../core/paths/route.ts'
+import { hasRight } from '../../core/team/roles.ts'
+import { publisherOf } from '../../site/kinds.ts'
 import type { AdminClient } from '../admin-client.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { blocksOption, siteOption } from '../options.ts'
@@ -30,7 +32,9 @@ export const push = new Command('push')
     const checked = await checkSite(site)
     const record = await readSyncRecord(options.site)
     const steps = (await planSteps(site, client, record, options.force)).filter(({ source }) => source || options.prune)
+    const lacking = await missingRights(steps, client)
     const obstacles = [
+      ...(options.dryRun ? [] : lacking),
       ...checked.findings.filter(({ severity }) => severity === 'error').map(formatFinding),
       ...steps.flatMap(({ conflict }) =>
         conflict && !options.force ? [`${conflict}. Pull first, or push with --force`] : [],
@@ -46,7 +50,7 @@ export const push = new Command('push')
     }))
     if (options.json) printJson(changes)
     else for (const { action, kind, name } of changes) print(`${action} ${kind}/${name}`)
-    if (options.dryRun) return report(`${count(steps.length, 'change')} would be made`)
+    if (options.dryRun) return report([`${count(steps.length, 'change')} would be made`, ...lacking].join('\n'))
     const refused = await applySteps(steps, client)
     report(`${count(steps.length - refused.size, 'change')} made`)
     const pushed = { ...record.pushed, ...(await equalRevisions(site, client)) }
@@ -56,6 +60,17 @@ export const push = new Command('push')
     )
     if (refused.size > 0) throw new UserError((await describeRefusals(refused)).join('\n'))
   })
+
+/** Found ahead, so that a push is not left half done. */
+async function missingRights(steps: Step[], client: AdminClient): Promise<string[]> {
+  const { name, role } = await client.session()
+  const beyond = [...new Set(steps.map(({ kind }) => kind))].filter((kind) => !hasRight(role, publisherOf(kind)))
+  return Array.from(
+    Map.groupBy(beyond, publisherOf),
+    ([needed, kinds]) =>
+      `Changing ${kinds.join(', ')} needs the role ${needed}, and the token "${name}" has the role ${role}`,
+  )
+}
 
 /** What only the Worker can tell: block types that it lacks, and routes that its own pages hold. */
 async function remoteObstacles(
