@@ -5,6 +5,7 @@ import { dev } from './commands/dev.ts'
 import { experiments } from './commands/experiments.ts'
 import { flows } from './commands/flows.ts'
 import { init } from './commands/init.ts'
+import { mcp } from './commands/mcp.ts'
 import { pull } from './commands/pull.ts'
 import { push } from './commands/push.ts'
 import { render } from './commands/render.ts'
@@ -24,5 +25,5 @@ export const program = new Command('edgeblocks')
     )
   })
 
-for (const command of [init, dev, check, render, push, pull, run, experiments, simulate, blocks, flows])
+for (const command of [init, dev, check, render, push, pull, run, experiments, simulate, blocks, flows, mcp])
   program.addCommand(command)
