@@ -2,6 +2,7 @@
 //   file=<path>  is written to that path in a copy of the starter project
 //   run          a shell example that is run in that project, with a mock provider as the default model
 //   live         a shell example that is run against `edgeblocks dev`
+//   step         a command of the tutorial, which test/install runs in order, from the tarball
 //   worker       a Worker's entry, which is started in workerd
 //   output       what the example before it prints: all of it for JSON, and otherwise a part
 // Without a word, TypeScript is executed, a page or flow is checked, and a shell example's commands and flags must exist.

@@ -4,14 +4,9 @@ import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
 import { folderWith, startDev } from '../support/cli.ts'
-import { env, install, pack, run } from './npm.ts'
+import { env, install, run } from './npm.ts'
 
 const newTab = useBrowser()
-
-const SOURCES = {
-  tarball: () => pack('.'),
-  'git URL': async () => `git+${pathToFileURL('.')}#${(await run('.', 'git', 'rev-parse', 'HEAD')).trim()}`,
-}
 
 const PROGRAM = `import { Context, createBlock, defineBlock, FlowRegistry, html } from 'edgeblocks'
 import 'edgeblocks/blocks'
@@ -27,9 +22,9 @@ const { result } = await createBlock('text', { content: 'Hello, {{ name }}' }).b
 console.log(JSON.stringify(result), JSON.stringify(await FlowRegistry.listFlows()))
 `
 
-test.for(Object.keys(SOURCES))('a project made from the %s works', async (source) => {
+test('a project made from the git URL works', async () => {
   const project = folderWith({ 'package.json': { name: 'shop', type: 'commonjs' } })
-  await install(project, await SOURCES[source]())
+  await install(project, `git+${pathToFileURL('.')}#${(await run('.', 'git', 'rev-parse', 'HEAD')).trim()}`)
   await run(project, 'npx', 'edgeblocks', 'init')
   await install(project)
   await run(project, 'npx', 'edgeblocks', 'check')

@@ -1,6 +1,15 @@
 // A Worker with the product's class names and none of its code, which copies storage out and in as it is.
 import { DurableObject, WorkflowEntrypoint } from 'cloudflare:workers'
 
+// JSON has no bytes.
+const encode = (_key, value) =>
+  value instanceof Uint8Array
+    ? { $bytes: value.toBase64() }
+    : value instanceof ArrayBuffer
+      ? encode('', new Uint8Array(value))
+      : value
+const decode = (_key, value) => (typeof value?.$bytes === 'string' ? Uint8Array.fromBase64(value.$bytes) : value)
+
 class Raw extends DurableObject {
   dump() {
     const { sql, kv } = this.ctx.storage
@@ -41,6 +50,7 @@ async function dump(env) {
   const add = async (binding, name) => objects.push({ binding, name, ...(await env[binding].getByName(name).dump()) })
   await add('STORE', 'site')
   await add('BUDGET', 'site')
+  for (let counter = 0; counter < 8; counter++) await add('EXPERIMENTS', String(counter))
   for (const [, id] of objects[0].tables.runs) await add('RUN_STORE', id)
   for (const key of Object.keys(kv)) if (key.startsWith('text:')) await add('GENERATOR', key.split(':').at(-1))
   return { savedAt: Date.now(), kv, objects }
@@ -48,8 +58,8 @@ async function dump(env) {
 
 export default {
   async fetch(request, env) {
-    if (request.method === 'GET') return Response.json(await dump(env))
-    const { kv, objects } = await request.json()
+    if (request.method === 'GET') return new Response(JSON.stringify(await dump(env), encode))
+    const { kv, objects } = JSON.parse(await request.text(), decode)
     for (const [key, { value, metadata }] of Object.entries(kv)) await env.SITE.put(key, value, { metadata })
     for (const { binding, name, ...stored } of objects) await env[binding].getByName(name).load(stored)
     return new Response('Loaded')

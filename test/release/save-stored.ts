@@ -7,6 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { ask, flowFiles, numbered } from '../support/flows.ts'
 import { startProvider } from '../support/provider.ts'
 import { admin, bundle, finished, get, productWorker, startWorkerd } from '../support/workerd.ts'
+import { storeFeatures } from './site-features.ts'
 
 const text = (content) => ({ type: 'text', properties: { content } })
 const folder = mkdtempSync(join(tmpdir(), 'edgeblocks-'))
@@ -50,18 +51,23 @@ async function fill({ urls: { site: url }, miniflare }) {
 
   provider.handle = (call) => (call.prompt === 'q2' ? call.json({}, 400) : call.reply(`Kept: ${call.prompt}`))
   await run({ input: 'questions', output: 'unfinished', max_concurrency: 1, max_failure_rate: 0 })
+  const held = await storeFeatures(url)
+  await sleep(1000)
+  await (await miniflare.getWorker('site')).scheduled({ scheduledTime: new Date(Date.now() + 60_000) })
   // The last writes reach KV from the outbox.
   await sleep(3000)
+  return held
 }
 
+let held
 {
   await using product = await start('test/support/product.ts')
-  await fill(product)
+  held = await fill(product)
 }
 {
   await using raw = await start('test/release/raw-storage.ts')
   const { version } = JSON.parse(readFileSync('package.json', 'utf8'))
-  const stored = JSON.stringify(JSON.parse(await get(raw.urls.site)), null, 1)
+  const stored = JSON.stringify({ ...JSON.parse(await get(raw.urls.site)), held }, null, 1)
   writeFileSync(`test/fixtures/stored/${version}.json`, `${stored}\n`, { flag: 'wx' })
 }
 rmSync(folder, { recursive: true })

@@ -4,6 +4,7 @@ import { folderWith } from '../support/cli.ts'
 import { numbered } from '../support/flows.ts'
 import { startProvider } from '../support/provider.ts'
 import { admin, bundle, finished, get, productWorker, startWorkerd } from '../support/workerd.ts'
+import { expectFeatures } from './site-features.ts'
 
 const FOLDER = 'test/fixtures/stored'
 
@@ -43,4 +44,8 @@ test.for(readdirSync(FOLDER))('what %s stored opens whole', async (file) => {
   expect((await api('GET', '/datasets/unfinished')).map(({ a }) => a)).toEqual(['Kept: q0', 'Kept: q1', 'New: q2'])
   // The cached text and the saved answers were not paid for again.
   expect(provider.calls.map(({ prompt }) => prompt)).toEqual(['q2'])
+
+  const { held } = JSON.parse(stored)
+  const worker = await product.miniflare.getWorker('site')
+  if (held) await expectFeatures(url, held, (scheduledTime) => worker.scheduled({ scheduledTime }))
 })
