@@ -3,9 +3,9 @@ import type { Built } from '../core/blocks/built.ts'
 import { factsOf } from '../core/blocks/facts.ts'
 import type { Scope } from '../core/blocks/scope.ts'
 import { formatPath } from '../core/faults/errors.ts'
-import { escapeText } from '../core/html/escape.ts'
 import { toJson } from '../core/values/to-text.ts'
 import type { Properties } from '../core/values/values.ts'
+import { markBlock } from './mark-block.ts'
 import { experimentsIn } from './page/references.ts'
 import type { PageRender } from './page-render.ts'
 import { describePlan, type PlanSummary } from './plan/summary.ts'
@@ -38,7 +38,7 @@ export interface Explanation extends PlanSummary {
 }
 
 export interface Explained extends ResolvedPage {
-  /** The document, in which the first element of each block has its path as `data-block`. */
+  /** The document, in which the outermost elements of each block have its path as `data-block`. */
   html: string
   explain: Explanation
 }
@@ -52,8 +52,7 @@ export async function explain(render: PageRender, time: number): Promise<Explain
   const { plan } = render
   const reached = new Map<Block, { built: Built | undefined; reasons: Reasons }>()
   render.onBlock = (block, scope, built) => {
-    if (built)
-      built.html = built.html.replace(/^<[a-z][\w-]*(?=[\s>])(?! data-block)/, (tag) => `${tag}${pathAttribute(block)}`)
+    if (built) built.html = markBlock(built.html, formatPath(block.parts.path))
     // In a loop, a block counts as shown if it was for any item.
     if (!reached.get(block)?.built) reached.set(block, { built, reasons: reasonsFor(block, scope, built) })
   }
@@ -96,10 +95,6 @@ export async function explain(render: PageRender, time: number): Promise<Explain
       blocks: [...verdicts.values()],
     },
   }
-}
-
-function pathAttribute({ parts }: Block): string {
-  return ` data-block="${escapeText(formatPath(parts.path))}"`
 }
 
 /** Describes the block's condition, and what the block itself chose, such as an experiment's variant. */

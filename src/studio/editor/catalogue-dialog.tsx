@@ -1,29 +1,105 @@
-import { type ReactNode, useState } from 'react'
-import type { Properties } from '../../core/values/values.ts'
+import {
+  Box,
+  Component,
+  Flag,
+  FlaskConical,
+  Languages,
+  type LucideIcon,
+  Repeat,
+  Sparkles,
+  Split,
+  SquareDashed,
+  SquareMousePointer,
+  Workflow,
+} from 'lucide-react'
+import { type ReactNode, useId, useState } from 'react'
+import useSWR from 'swr'
+import { isRecord, type Properties } from '../../core/values/values.ts'
+import type { ApiError } from '../api/client.ts'
+import { useListing } from '../api/hooks.ts'
 import type { EditableType } from '../api/json-schema.ts'
-import { initialValue } from '../forms/schema.ts'
+import { useSettings } from '../api/settings.ts'
+import { BUILT_IN_BLOCKS, blockName, type Presented } from '../catalogue/block-names.ts'
+import { type Available, block, builtInExamples } from '../catalogue/examples.ts'
+import { renderSamples, type Sample } from '../catalogue/render-samples.ts'
+import { exampleOf } from '../catalogue/schema-example.ts'
+import { Thumbnail } from '../catalogue/thumbnail.tsx'
 import { Dialog } from '../ui/dialog.tsx'
-import { Empty } from '../ui/feedback.tsx'
+import { Alert, Empty } from '../ui/feedback.tsx'
+import { toWords } from '../ui/format.ts'
 import { SearchInput } from '../ui/search-input.tsx'
 import type { Catalogue } from './tree.ts'
 
-/** Offers every block type, custom ones included, and gives a new block of the one chosen. */
-export function CatalogueDialog({
-  catalogue,
-  onChoose,
-  onClose,
-}: {
+interface Props {
   catalogue: Catalogue
+  /** The document that the block is for. */
+  kind: 'pages' | 'partials'
+  name: string
+  isOverlay: boolean
   onChoose(block: Properties): void
   onClose(): void
-}): ReactNode {
+}
+
+type Entry = EditableType & Presented
+
+/** The types that have no look of their own. */
+const ICONS: ReadonlyMap<string, LucideIcon> = new Map(
+  Object.entries({
+    experiment: FlaskConical,
+    goal: Flag,
+    switch: Split,
+    each: Repeat,
+    partial: Component,
+    outlet: SquareDashed,
+    region: SquareMousePointer,
+    languages: Languages,
+    llm: Sparkles,
+    flow: Workflow,
+  }),
+)
+const WIDTHS: Record<string, number> = { hero: 620, grid: 800 }
+const USUAL_WIDTH = 380
+const ORDER = [...BUILT_IN_BLOCKS.keys()]
+
+/** Offers every block type, custom ones included, by a picture of an example, and gives that example. */
+export function CatalogueDialog({ catalogue, kind, name, isOverlay, onChoose, onClose }: Props): ReactNode {
   const [query, setQuery] = useState('')
-  const wanted = query.trim().toLowerCase()
-  const found = [...catalogue.values()].filter(
-    ({ type, description, deprecated }) => !deprecated && `${type} ${description}`.toLowerCase().includes(wanted),
+  const settings = useSettings()
+  const available = {
+    partial: useListing('partials').data?.find(
+      (one) => one.name !== settings.layout && (kind === 'pages' || one.name !== name),
+    )?.name,
+    flow: useListing('flows').data?.[0]?.name,
+  }
+  const pictured = [...catalogue.values()].filter(({ type, deprecated }) => !deprecated && !ICONS.has(type))
+  const samples = useSWR<Map<string, Sample | undefined>, ApiError>(
+    ['block samples', settings],
+    async () => {
+      const rendered = await renderSamples(pictured.map((entry) => [exampleBlock(entry, {})]))
+      return new Map(pictured.map(({ type }, index) => [type, rendered[index]]))
+    },
+    { revalidateOnFocus: false, revalidateIfStale: false, keepPreviousData: true },
   )
-  const best = found.find(({ type }) => type.startsWith(wanted)) ?? found[0]
-  const choose = ({ type, schema }: EditableType): void => onChoose({ type, properties: initialValue(schema) })
+
+  const wanted = query.trim().toLowerCase()
+  const belongs = (type: string): boolean =>
+    type === 'outlet' ? kind === 'partials' : type !== 'region' || isOverlay || kind === 'partials'
+  const lacking = (type: string): string | undefined =>
+    (type === 'partial' || type === 'flow') && !available[type] ? `Publish a ${type} first.` : undefined
+  const found = [...catalogue.values()]
+    .filter(({ type, deprecated }) => !deprecated && belongs(type))
+    .map(present)
+    .filter((entry) =>
+      [entry.type, entry.name, entry.about, entry.description].join(' ').toLowerCase().includes(wanted),
+    )
+    .sort((a, b) => rank(a) - rank(b))
+  const usable = found.filter(({ type }) => !lacking(type))
+  const best =
+    usable.find((entry) => [entry.type, entry.name.toLowerCase()].includes(wanted)) ??
+    usable.find((entry) => [entry.type, entry.name.toLowerCase()].some((word) => word.startsWith(wanted))) ??
+    usable[0]
+  const choose = (entry: Entry): void => onChoose(exampleBlock(entry, available))
+
   return (
     <Dialog title="Add a block" onClose={onClose} wide>
       <form
@@ -39,22 +115,78 @@ export function CatalogueDialog({
           onChange={setQuery}
         />
       </form>
-      {found.length === 0 && <Empty title="Nothing matches">Try a shorter search.</Empty>}
-      {[...Map.groupBy(found, ({ category }) => category)]
-        .sort(([a], [b]) => a.localeCompare(b))
-        .map(([category, types]) => (
-          <div key={category}>
-            <h3>{category}</h3>
-            <div className="catalogue">
-              {types.map((entry) => (
-                <button key={entry.type} type="button" onClick={() => choose(entry)}>
-                  <strong>{entry.type}</strong>
-                  <span className="muted">{entry.description}</span>
-                </button>
+      <div className="gallery-list">
+        <Alert error={samples.error} />
+        {found.length === 0 && <Empty title="Nothing matches">Try a shorter search.</Empty>}
+        {[...Map.groupBy(found, ({ group }) => group)].map(([group, entries]) => (
+          <div key={group}>
+            <h3>{group}</h3>
+            <div className="gallery">
+              {entries.map((entry) => (
+                <Offer
+                  key={entry.type}
+                  entry={entry}
+                  sample={samples.data?.get(entry.type)}
+                  lack={lacking(entry.type)}
+                  onClick={() => choose(entry)}
+                />
               ))}
             </div>
           </div>
         ))}
+      </div>
     </Dialog>
   )
+}
+
+function Offer({
+  entry,
+  sample,
+  lack,
+  onClick,
+}: {
+  entry: Entry
+  sample?: Sample
+  lack?: string
+  onClick(): void
+}): ReactNode {
+  const id = useId()
+  const { type, name, about } = entry
+  return (
+    <div className="tile">
+      <Thumbnail html={sample?.html} width={WIDTHS[type] ?? USUAL_WIDTH} icon={ICONS.get(type) ?? (sample && Box)} />
+      <button type="button" aria-describedby={id} disabled={lack !== undefined} onClick={onClick}>
+        {name}
+      </button>
+      <p id={id} className="hint">
+        {lack ?? about} {sample?.isSound === false && 'It shows once you have filled in its form.'}
+      </p>
+    </div>
+  )
+}
+
+function present(entry: EditableType): Entry {
+  const { type, category, description } = entry
+  return {
+    ...entry,
+    name: blockName(type),
+    group: `Your blocks: ${toWords(category)}`,
+    about: description,
+    ...BUILT_IN_BLOCKS.get(type),
+  }
+}
+
+/** A site's own blocks come after the everyday ones, and before tests and logic. */
+function rank({ type }: Entry): number {
+  return ORDER.includes(type) ? ORDER.indexOf(type) : ORDER.indexOf('experiment') - 0.5
+}
+
+function exampleBlock({ type, schema }: EditableType, available: Available): Properties {
+  const { properties = {}, required = [] } = schema
+  const written = BUILT_IN_BLOCKS.has(type) ? builtInExamples(available)[type] : undefined
+  // A site may have replaced a built-in type with one of its own.
+  const fits =
+    written && required.every((key) => key in written) && Object.keys(written).every((key) => key in properties)
+  const example = fits ? written : exampleOf(schema)
+  return block(type, isRecord(example) ? example : {})
 }

@@ -14,7 +14,7 @@ import { Await, Empty } from '../ui/feedback.tsx'
 import { Switcher } from '../ui/layout.tsx'
 import { BlockForm } from './block-form.tsx'
 import { CatalogueDialog } from './catalogue-dialog.tsx'
-import { endOf, insert } from './edits.ts'
+import { currentPath, endOf, insert } from './edits.ts'
 import { LanguageChoice } from './language-choice.tsx'
 import { Outline } from './outline.tsx'
 import { PageSettings } from './page-settings.tsx'
@@ -99,10 +99,8 @@ function Editor({
   const texts = (kind === 'pages' ? (explain?.variables ?? []) : [])
     .filter(({ type = 'string', sources }) => type === 'string' && sources.length > 0 && !sources.some(isClaim))
     .map((variable) => variable.name)
-  // The preview may be a few edits behind, so the block is looked up by identity and not by its old path.
   const showClicked = (path: string): void => {
-    const clicked = preview.rendered && valueAt(preview.rendered, path)
-    const now = [path, ...rows.map((other) => other.path)].find((at) => valueAt(document, at) === clicked)
+    const now = currentPath(valueAt(preview.rendered, path), path, document, rows)
     if (now) show(now)
   }
   const onClick = (target: Target, element: Element): void => {
@@ -137,6 +135,9 @@ function Editor({
         <Outline draft={draft} rows={rows} issues={marked} verdicts={explain?.blocks ?? NONE} onAdd={setAdding} />
         <Stage
           draft={draft}
+          rows={rows}
+          catalogue={catalogue}
+          onAdd={setAdding}
           preview={preview}
           issues={issues}
           error={issues.length > 0 || failure?.status === 401 ? undefined : failure}
@@ -199,7 +200,14 @@ function Editor({
         </section>
       </div>
       <VariableNames names={names} />
-      {adding && <CatalogueDialog catalogue={catalogue} onChoose={add} onClose={() => setAdding(undefined)} />}
+      {adding && (
+        <CatalogueDialog
+          {...{ catalogue, kind, name }}
+          isOverlay={Boolean(overlay)}
+          onChoose={add}
+          onClose={() => setAdding(undefined)}
+        />
+      )}
     </Issues>
   )
 }

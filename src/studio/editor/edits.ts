@@ -64,6 +64,16 @@ export function endOf(document: Properties, list: string): string {
   return `${list}.${listAt(valueAt(document, list)).length}`
 }
 
+/**
+ * Where a block of an earlier version of the page is now. The preview may be a few edits behind, so the block is looked
+ * up by identity. One that was itself edited is taken to have stayed, if its type still stands at its path.
+ */
+export function currentPath(block: unknown, path: string, document: Properties, rows: TreeRow[]): string | undefined {
+  if (block === undefined) return undefined
+  const same = [path, ...rows.map((row) => row.path)].find((at) => valueAt(document, at) === block)
+  return same ?? (own(valueAt(document, path), 'type') === own(block, 'type') ? path : undefined)
+}
+
 export type Direction = 'up' | 'down' | 'into' | 'out'
 
 /** Where a key press moves a block; undefined if it cannot move in that direction. */

@@ -1,5 +1,6 @@
-import { type ReactNode, useEffect, useEffectEvent, useState } from 'react'
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react'
 import { ELEMENT_INDEX } from '../../core/html/element-index.ts'
+import { elementsOfBlock, OWN_BLOCK } from '../preview/block-elements.ts'
 import { drawPage } from '../preview/draw-page.ts'
 import { boxesOf, findAll, outline } from '../preview/frame-elements.ts'
 import { type Hit, PointerLayer } from '../preview/pointer-layer.tsx'
@@ -7,7 +8,17 @@ import { type Hit, PointerLayer } from '../preview/pointer-layer.tsx'
 /** What can be selected on a preview: a block by its path, or an element of the origin by its index. */
 export type Target = { block: string } | { element: number }
 
-interface Props {
+/** What controls over the preview are placed by. */
+interface Surface {
+  frame: Document
+  /** Another object each time that the frame has been drawn. */
+  drawn: object
+  hovered: Element | undefined
+  /** Gives the keyboard to the preview. */
+  focus(): void
+}
+
+export interface PreviewFrameProps {
   html: string
   /** Set if it is the origin's page at that path. */
   originPath?: string
@@ -15,39 +26,58 @@ interface Props {
   isNarrow?: boolean
   /** Without it, the page is only to look at. */
   onSelect?(target: Target, element: Element): void
+  /** A double click on something that can be selected, or with neither `element` nor `hit` the Enter key. */
+  onOpen?(frame: Document, element?: Element, hit?: Hit): void
+  /** A change of it draws the page again, even if `html` is the same. */
+  version?: unknown
+  /** While set, the frame stays as it is. */
+  isHeld?: boolean
+  children?(surface: Surface): ReactNode
 }
 
-// Blocks inside partials belong to another document, so a click on one selects the partial.
-const OWN_BLOCK = '[data-block^="blocks."]'
 // A drawing is taken whole.
 const SELECTABLE = `${OWN_BLOCK}, [${ELEMENT_INDEX}]:not(html, svg *)`
 
 /** The rendered page, in a frame whose sandbox lets no script run. */
-export function PreviewFrame({ html, originPath, selected, isNarrow, onSelect }: Props): ReactNode {
+export function PreviewFrame(props: PreviewFrameProps): ReactNode {
+  const { html, originPath, selected, isNarrow, version, isHeld, onSelect, onOpen, children } = props
   const [frame, setFrame] = useState<Document | null>(null)
-  const [hovered, setHovered] = useState<Element>()
-  const selector = selected && selectorOf(selected)
+  const [drawn, setDrawn] = useState<{ frame: Document } & Pick<PreviewFrameProps, 'html' | 'originPath' | 'version'>>()
+  const [pointer, setPointer] = useState<Hit>()
+  const layer = useRef<HTMLElement>(null)
+  const block = selected && 'block' in selected ? selected.block : undefined
+  const index = selected && 'element' in selected ? selected.element : undefined
   const selectableAt = (hit: Hit | undefined): Element | undefined =>
-    onSelect && hit?.elements.find((element) => element.matches(SELECTABLE))
+    onSelect && hit?.elements.find((element) => element.isConnected && element.matches(SELECTABLE))
+  const hovered = isHeld ? undefined : selectableAt(pointer)
 
   useEffect(() => {
-    if (frame) drawPage(frame, html, originPath)
-  }, [frame, html, originPath])
+    const isDrawn =
+      drawn?.frame === frame && drawn.html === html && drawn.originPath === originPath && drawn.version === version
+    if (!frame || isHeld || isDrawn) return
+    drawPage(frame, html, originPath)
+    setDrawn({ frame, html, originPath, version })
+  }, [frame, html, originPath, version, isHeld, drawn])
 
-  // What was clicked is in view already, and scrolling would move it from under the pointer.
   const reveal = useEffectEvent((elements: Element[]) => {
-    if (!hovered) elements.flatMap(boxesOf)[0]?.scrollIntoView({ block: 'nearest', behavior: 'instant' })
+    // What a closed question hides could not be seen or typed in.
+    for (const element of elements) element.closest('details')?.setAttribute('open', '')
+    // What was clicked is in view already, and scrolling would move it from under the pointer.
+    const isClicked = elements.some((element) =>
+      pointer?.elements.some((one) => blockOrIndex(one) === blockOrIndex(element)),
+    )
+    if (!isClicked) elements.flatMap(boxesOf)[0]?.scrollIntoView({ block: 'nearest', behavior: 'instant' })
   })
   useEffect(() => {
-    if (!frame || !html || !selector) return
-    const elements = findAll(frame, selector)
+    if (!drawn || (block ?? index) === undefined) return
+    const elements = block ? elementsOfBlock(drawn.frame, block) : findAll(drawn.frame, `[${ELEMENT_INDEX}="${index}"]`)
     reveal(elements)
     return outline(elements, 'selected')
-  }, [frame, html, selector])
+  }, [drawn, block, index])
 
   useEffect(() => {
-    if (hovered && !(selector && hovered.matches(selector))) return outline([hovered], 'hovered')
-  }, [hovered, selector])
+    if (hovered && blockOrIndex(hovered) !== (block ?? index)) return outline([hovered], 'hovered')
+  }, [hovered, block, index])
 
   return (
     <div className={isNarrow ? 'preview narrow' : 'preview'}>
@@ -61,12 +91,22 @@ export function PreviewFrame({ html, originPath, selected, isNarrow, onSelect }:
       {frame && (
         <PointerLayer
           frame={frame}
-          onHover={(hit) => setHovered(selectableAt(hit))}
+          layer={layer}
+          // The gap between two blocks keeps the last one, so that the pointer can reach a control beside it.
+          onHover={(hit) => (!hit || selectableAt(hit)) && hit?.elements[0] !== pointer?.elements[0] && setPointer(hit)}
           onClick={(hit) => {
             const element = selectableAt(hit)
-            if (element) onSelect?.(targetOf(element), element)
+            if (!element) return
+            setPointer(hit)
+            onSelect?.(targetOf(element), element)
           }}
-        />
+          onOpen={(hit) => {
+            const element = selectableAt(hit)
+            if (element || !hit) onOpen?.(frame, element, hit)
+          }}
+        >
+          {drawn && children?.({ frame, drawn, hovered, focus: () => layer.current?.focus() })}
+        </PointerLayer>
       )}
     </div>
   )
@@ -77,6 +117,8 @@ function targetOf(element: Element): Target {
   return block ? { block } : { element: Number(element.getAttribute(ELEMENT_INDEX)) }
 }
 
-function selectorOf(target: Target): string {
-  return 'block' in target ? `[data-block="${CSS.escape(target.block)}"]` : `[${ELEMENT_INDEX}="${target.element}"]`
+function blockOrIndex(element: Element): string | number | undefined {
+  if (!element.matches(SELECTABLE)) return undefined
+  const target = targetOf(element)
+  return 'block' in target ? target.block : target.element
 }

@@ -4,10 +4,12 @@ import type { Issue } from '../../api/problem.ts'
 import type { ApiError } from '../api/client.ts'
 import { PathBar } from '../overlay/path-bar.tsx'
 import type { OverlayPath } from '../overlay/use-overlay.ts'
+import { EditablePreview } from '../preview/editable-preview.tsx'
 import { Alert, Empty, Loading } from '../ui/feedback.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Switcher } from '../ui/layout.tsx'
-import { PreviewFrame, type Target } from './preview-frame.tsx'
+import type { Target } from './preview-frame.tsx'
+import type { Catalogue, TreeRow } from './tree.ts'
 import type { Draft } from './use-draft.ts'
 import type { Preview } from './use-preview.ts'
 
@@ -16,6 +18,8 @@ const SourceView = lazy(() => import('./source-view.tsx'))
 
 interface Props {
   draft: Draft
+  rows: TreeRow[]
+  catalogue: Catalogue
   preview: Preview
   issues: Issue[]
   /** The selectors that found nothing. */
@@ -27,6 +31,8 @@ interface Props {
   onSelect(path: string): void
   /** A click in the preview. A block's path is that in the page that was rendered. */
   onClick(target: Target, element: Element): void
+  /** Asks for a block, to go to this path. */
+  onAdd(place: string): void
   /** More controls for the bar. */
   children: ReactNode
 }
@@ -36,6 +42,8 @@ const MOST_NOTES = 5
 /** The middle of the editor: the page, rendered or as source, and what is wrong with it. */
 export function Stage({
   draft,
+  rows,
+  catalogue,
   preview,
   issues,
   unmatched,
@@ -44,6 +52,7 @@ export function Stage({
   error,
   onSelect,
   onClick,
+  onAdd,
   children,
 }: Props): ReactNode {
   const [view, setView] = useState<'Preview' | 'Source'>(draft.brokenSource === undefined ? 'Preview' : 'Source')
@@ -78,7 +87,8 @@ export function Stage({
           </Suspense>
         )}
         {view === 'Preview' && html !== undefined && (
-          <PreviewFrame
+          <EditablePreview
+            {...{ draft, rows, catalogue, preview, onAdd }}
             html={html}
             originPath={origin?.path}
             selected={selected}

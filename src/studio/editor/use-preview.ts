@@ -26,6 +26,8 @@ export interface Preview {
   /** Renders once with model calls, which nothing else here ever makes. */
   generate(): void
   reload(): void
+  /** Renders another page for the same visitor, without showing it. */
+  renderOther(page: Properties): Promise<PreviewResult>
   isGenerating: boolean
 }
 
@@ -33,7 +35,7 @@ const TYPING_PAUSE = 200
 
 /** Has the Worker's own renderer render the page, shortly after each change. `settings` stand in for the live ones. */
 export function usePreview(page: Properties, viewer: Viewer, settings?: Properties): Preview {
-  const [state, setState] = useState<Omit<Preview, 'generate' | 'reload'>>({
+  const [state, setState] = useState<Omit<Preview, 'generate' | 'reload' | 'renderOther'>>({
     explained: undefined,
     rendered: undefined,
     error: undefined,
@@ -66,7 +68,12 @@ export function usePreview(page: Properties, viewer: Viewer, settings?: Properti
     return () => clearTimeout(timer.current)
   }, [render, session])
 
-  return { ...state, generate: () => render(true), reload: () => render(false) }
+  return {
+    ...state,
+    generate: () => render(true),
+    reload: () => render(false),
+    renderOther: (other) => call('POST', '/render', { body: { page: other, settings, ...viewer, explain: true } }),
+  }
 }
 
 /** Preview variables for a page that looks up one row. They come from the dataset's first row, so the lookup succeeds. */

@@ -11,10 +11,7 @@ const STYLES = 'a::after,a::before{pointer-events:none}'
  * @param originPath Set if it is the origin's page at that path.
  */
 export function drawPage(frame: Document, html: string, originPath: string | undefined): void {
-  const { page, base } =
-    originPath === undefined
-      ? { page: new DOMParser().parseFromString(html, 'text/html'), base: undefined }
-      : parseOriginPage(html, originPath)
+  const { page, base } = parsePreview(html, originPath)
   const { documentElement: root } = frame
   const restoreScroll = rememberScroll(frame)
 
@@ -37,10 +34,16 @@ export function drawPage(frame: Document, html: string, originPath: string | und
   restoreScroll()
 }
 
+export function parsePreview(html: string, originPath: string | undefined): { page: Document; base?: string } {
+  return originPath === undefined
+    ? { page: new DOMParser().parseFromString(html, 'text/html') }
+    : parseOriginPage(html, originPath)
+}
+
 const drawnHeads = new WeakMap<Document, string>()
 
 /** DOMParser leaves declarative shadow roots as templates. */
-function attachShadowRoots(root: ParentNode): void {
+export function attachShadowRoots(root: ParentNode): void {
   for (const template of root.querySelectorAll<HTMLTemplateElement>('template[shadowrootmode]')) {
     try {
       const shadow = template.parentElement?.attachShadow({ mode: 'open' })

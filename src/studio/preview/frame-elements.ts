@@ -55,3 +55,11 @@ export function scrollWithin(frame: Document, around: Element[], left: number, t
     return element.scrollLeft !== scrollLeft || element.scrollTop !== scrollTop
   })
 }
+
+/** Adds empty room at the end of an element, whatever the page's styles say. Returns a function that takes it away. */
+export function makeRoom(element: Element, height: number): () => void {
+  const look = { paddingBottom: `${Number.parseFloat(getComputedStyle(element).paddingBottom) + height}px` }
+  const animation = element.animate([look, look], { fill: 'forwards' })
+  animation.persist()
+  return () => animation.cancel()
+}

@@ -1,4 +1,13 @@
-import { type KeyboardEvent, type PointerEvent, type ReactNode, useEffect, useRef, useState } from 'react'
+import {
+  type KeyboardEvent,
+  type PointerEvent,
+  type ReactNode,
+  type RefObject,
+  type SyntheticEvent,
+  useEffect,
+  useRef,
+  useState,
+} from 'react'
 import { elementsAt, scrollWithin } from './frame-elements.ts'
 
 /** A place on the page. */
@@ -12,10 +21,20 @@ export interface Hit {
 
 interface Props {
   frame: Document
+  layer: RefObject<HTMLElement | null>
   /** With `undefined` when the pointer has left. */
   onHover(hit: Hit | undefined): void
   onClick(hit: Hit): void
+  /** A double click, or without a hit the Enter key. */
+  onOpen(hit?: Hit): void
+  /** Controls, placed by the coordinates of the frame's viewport. */
+  children: ReactNode
 }
+
+const stop = (event: SyntheticEvent): void => event.stopPropagation()
+
+/** For a control on the layer, so that using it does nothing to the page below. */
+export const KEEP_TO_ITSELF = { onClick: stop, onDoubleClick: stop, onPointerDown: stop, onPointerMove: stop }
 
 const LINE = 40
 
@@ -23,8 +42,7 @@ const LINE = 40
  * Lies over the preview and takes the pointer and the focus in its place, because Safari delivers no events from a frame
  * without scripts. It passes scrolling on, and tells what is under the pointer.
  */
-export function PointerLayer({ frame, onHover, onClick }: Props): ReactNode {
-  const layer = useRef<HTMLElement>(null)
+export function PointerLayer({ frame, layer, onHover, onClick, onOpen, children }: Props): ReactNode {
   const finger = useRef<Hit>(undefined)
   const [scrollbar, setScrollbar] = useState(0)
 
@@ -48,7 +66,7 @@ export function PointerLayer({ frame, onHover, onClick }: Props): ReactNode {
     }
     addEventListener('blur', () => setTimeout(takeFocusBack), { signal })
     return () => listening.abort()
-  }, [frame])
+  }, [frame, layer])
 
   const onPointerMove = (event: PointerEvent): void => {
     const hit = hitOf(frame, event.currentTarget, event)
@@ -63,6 +81,11 @@ export function PointerLayer({ frame, onHover, onClick }: Props): ReactNode {
   }
 
   const onKeyDown = (event: KeyboardEvent): void => {
+    if (event.target !== event.currentTarget) return
+    if (event.key === 'Enter') {
+      event.preventDefault()
+      onOpen()
+    }
     const { clientWidth, clientHeight } = event.currentTarget
     const [page, all] = [clientHeight - LINE, Number.MAX_SAFE_INTEGER]
     const steps: Record<string, number> = {
@@ -95,8 +118,11 @@ export function PointerLayer({ frame, onHover, onClick }: Props): ReactNode {
         onHover(undefined)
       }}
       onClick={(event) => onClick(hitOf(frame, event.currentTarget, event))}
+      onDoubleClick={(event) => onOpen(hitOf(frame, event.currentTarget, event))}
       onKeyDown={onKeyDown}
-    />
+    >
+      {children}
+    </section>
   )
 }
 

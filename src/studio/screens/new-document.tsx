@@ -1,8 +1,11 @@
 import { type ReactNode, useState } from 'react'
 import { useLocation } from 'wouter'
 import { defaultRoute, routeFault } from '../../core/paths/route.ts'
-import { omit } from '../../core/values/values.ts'
+import type { Properties } from '../../core/values/values.ts'
 import { ApiError, pathOf } from '../api/client.ts'
+import { useListing } from '../api/hooks.ts'
+import { TemplateChoice } from '../catalogue/template-choice.tsx'
+import { BLANK, copyAs, type Template } from '../catalogue/templates.ts'
 import { loadVersion } from '../editor/toolbar.tsx'
 import { hasDraft, startDraft } from '../editor/use-draft.ts'
 import { Labelled } from '../forms/inputs.tsx'
@@ -11,6 +14,7 @@ import { NameField } from '../ui/name-field.tsx'
 
 interface Fresh {
   name: string
+  template?: Template
   copyOf?: string
   /** Set for an overlay: its route, which is empty until one is typed. */
   overlayAt?: string
@@ -27,35 +31,25 @@ export function NewDocumentDialog({ kind, copyOf, onClose }: Props): ReactNode {
   const [fresh, setFresh] = useState<Fresh>({ name: copyOf ? `${copyOf}-copy` : '', copyOf })
   const [, navigate] = useLocation()
   const one = kind.slice(0, -1)
+  const others = useListing(kind).data ?? []
+  const offersStarts = kind === 'pages' && !copyOf
 
   /** Opens the editor on a draft. Nothing is live until it is published from there. */
-  async function create({ name, copyOf, overlayAt }: Fresh): Promise<void> {
+  async function create(): Promise<void> {
+    const { name } = fresh
     const path = pathOf(kind, name)
     if ((await loadVersion(path)).revision > 0) throw new ApiError(409, `There is already a ${one} named ${name}`)
-    if (copyOf && hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
-    if (overlayAt !== undefined) {
-      const route = overlayAt.trim() || defaultRoute(name)
-      const fault = routeFault(route)
-      if (fault) throw new ApiError(422, fault)
-      if (hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
-      startDraft(path, { route, overlay: true, blocks: [] })
-      return navigate(path)
-    }
-    const source = copyOf
-      ? (await loadVersion(pathOf(kind, copyOf))).document
-      : { ...(kind === 'pages' && { title: name }), blocks: [] }
-    // A copy needs a route of its own, with the params that its blocks may read.
-    const params = String(source.route ?? '').match(/\/:[^/]+/g)
-    if (!hasDraft(path))
-      startDraft(path, params ? { ...source, route: `/${name}${params.join('')}` } : omit(source, ['route']))
+    if (hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
+    startDraft(path, await firstVersion(kind, fresh))
     navigate(path)
   }
 
   return (
     <FormDialog
-      title={fresh.copyOf ? `Duplicate ${fresh.copyOf}` : `New ${one}`}
+      title={copyOf ? `Duplicate ${copyOf}` : `New ${one}`}
+      wide={offersStarts}
       submit="Create"
-      onSubmit={() => create(fresh)}
+      onSubmit={create}
       onClose={onClose}
     >
       <NameField
@@ -67,7 +61,31 @@ export function NewDocumentDialog({ kind, copyOf, onClose }: Props): ReactNode {
         }
         onChange={(name) => setFresh({ ...fresh, name })}
       />
-      {kind === 'pages' && !fresh.copyOf && (
+      {offersStarts && fresh.overlayAt === undefined && (
+        <>
+          <TemplateChoice
+            value={fresh.copyOf ? undefined : (fresh.template ?? BLANK)}
+            onChange={(template) => setFresh({ ...fresh, template, copyOf: undefined })}
+          />
+          {others.length > 0 && (
+            <Labelled label="Or copy a page" hint="The copy gets its own address, and its tests are counted apart.">
+              {(control) => (
+                <select
+                  {...control}
+                  value={fresh.copyOf ?? ''}
+                  onChange={({ target }) => setFresh({ ...fresh, copyOf: target.value || undefined })}
+                >
+                  <option value="">None</option>
+                  {others.map(({ name }) => (
+                    <option key={name}>{name}</option>
+                  ))}
+                </select>
+              )}
+            </Labelled>
+          )}
+        </>
+      )}
+      {offersStarts && (
         <label className="check">
           <input
             type="checkbox"
@@ -91,4 +109,18 @@ export function NewDocumentDialog({ kind, copyOf, onClose }: Props): ReactNode {
       )}
     </FormDialog>
   )
+}
+
+async function firstVersion(
+  kind: Props['kind'],
+  { name, template = BLANK, copyOf, overlayAt }: Fresh,
+): Promise<Properties> {
+  if (overlayAt !== undefined) {
+    const route = overlayAt.trim() || defaultRoute(name)
+    const fault = routeFault(route)
+    if (fault) throw new ApiError(422, fault)
+    return { route, overlay: true, blocks: [] }
+  }
+  if (copyOf) return copyAs(name, (await loadVersion(pathOf(kind, copyOf))).document)
+  return { ...(kind === 'pages' && { title: name }), blocks: template.blocks() }
 }
