@@ -75,6 +75,25 @@ async function openOverlay(name, route, blocks = []) {
   return studio.open(`/pages/${name}`)
 }
 
+test('typing on the origin’s text makes a region, and typing there again changes that region', async () => {
+  await studio.put('/pages/typed', { route: '/shop/plans', overlay: true, blocks: [] })
+  const tab = await studio.open('/pages/typed')
+  for (const [old, typed] of [
+    ['Plans for every kitchen', 'Plans for two'],
+    ['Plans for two', 'Plans for all'],
+  ]) {
+    await tab.clickOn(tab.preview.getByText(old), { clickCount: 2, position: { x: 20, y: 10 } })
+    await tab.getByRole('textbox', { name: 'Text on the page' }).waitFor()
+    await tab.keyboard.type(typed)
+    await tab.keyboard.press('Enter')
+    await tab.preview.locator('h1[data-block]', { hasText: typed }).waitFor()
+  }
+  await tab.button('Publish').click()
+  await tab.shows('Revision 2 is live')
+  expect((await studio.get('/pages/typed')).blocks).toEqual([region('h1', { text: 'Plans for all' })])
+  await studio.dev.api('DELETE', '/pages/typed')
+})
+
 test('makes an overlay by clicks on the origin’s page, and visitors get it', async () => {
   const tab = await studio.open()
   await tab.button('New page').click()

@@ -14,16 +14,16 @@ import {
 } from 'lucide-react'
 import { type ReactNode, useId, useState } from 'react'
 import useSWR from 'swr'
-import { isRecord, type Properties } from '../../core/values/values.ts'
+import type { Properties } from '../../core/values/values.ts'
 import type { ApiError } from '../api/client.ts'
 import { useListing } from '../api/hooks.ts'
 import type { EditableType } from '../api/json-schema.ts'
 import { useSettings } from '../api/settings.ts'
-import { BUILT_IN_BLOCKS, blockName, type Presented } from '../catalogue/block-names.ts'
-import { type Available, block, builtInExamples } from '../catalogue/examples.ts'
+import { BUILT_IN_BLOCKS, type Presented } from '../catalogue/block-groups.ts'
+import { exampleBlock } from '../catalogue/example-block.ts'
 import { renderSamples, type Sample } from '../catalogue/render-samples.ts'
-import { exampleOf } from '../catalogue/schema-example.ts'
 import { Thumbnail } from '../catalogue/thumbnail.tsx'
+import { blockTitle } from '../forms/schema.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { Alert, Empty } from '../ui/feedback.tsx'
 import { toWords } from '../ui/format.ts'
@@ -40,7 +40,7 @@ interface Props {
   onClose(): void
 }
 
-type Entry = EditableType & Presented
+type Entry = EditableType & Presented & { name: string }
 
 /** The types that have no look of their own. */
 const ICONS: ReadonlyMap<string, LucideIcon> = new Map(
@@ -169,7 +169,7 @@ function present(entry: EditableType): Entry {
   const { type, category, description } = entry
   return {
     ...entry,
-    name: blockName(type),
+    name: blockTitle(type, entry.schema),
     group: `Your blocks: ${toWords(category)}`,
     about: description,
     ...BUILT_IN_BLOCKS.get(type),
@@ -179,14 +179,4 @@ function present(entry: EditableType): Entry {
 /** A site's own blocks come after the everyday ones, and before tests and logic. */
 function rank({ type }: Entry): number {
   return ORDER.includes(type) ? ORDER.indexOf(type) : ORDER.indexOf('experiment') - 0.5
-}
-
-function exampleBlock({ type, schema }: EditableType, available: Available): Properties {
-  const { properties = {}, required = [] } = schema
-  const written = BUILT_IN_BLOCKS.has(type) ? builtInExamples(available)[type] : undefined
-  // A site may have replaced a built-in type with one of its own.
-  const fits =
-    written && required.every((key) => key in written) && Object.keys(written).every((key) => key in properties)
-  const example = fits ? written : exampleOf(schema)
-  return block(type, isRecord(example) ? example : {})
 }

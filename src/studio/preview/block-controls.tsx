@@ -1,7 +1,6 @@
 import { ArrowDown, ArrowUp, Copy, CornerLeftUp, Pencil, Plus, SquarePlus, Trash2 } from 'lucide-react'
 import { type ReactNode, useEffect, useMemo } from 'react'
 import { listAt } from '../../core/values/values.ts'
-import { blockName } from '../catalogue/block-names.ts'
 import { after, currentPath, duplicate, endOf, move, placeToward, remove } from '../editor/edits.ts'
 import { isWithin, mainSlot, type TreeRow, valueAt } from '../editor/tree.ts'
 import { IconButton } from '../ui/icon-button.tsx'
@@ -127,7 +126,7 @@ function EmptyPlaces({ frame, drawn, draft, rows, catalogue, preview, onAdd }: P
         ?.schema.required?.some((key) => list === `${row.path}.properties.${key}`)
       const isEmpty = list && [document, rendered].every((page) => listAt(valueAt(page, list)).length === 0)
       const [element] = isRequired && isEmpty ? findAll(frame, `[data-block="${CSS.escape(row.path)}"]`) : []
-      return list && element ? { list, label: `Add a block to this ${blockName(row.type).toLowerCase()}`, element } : []
+      return list && element ? { list, label: `Add a block to “${row.title}”`, element } : []
     })
   }, [frame, drawn, document, rendered, rows, catalogue])
   return places.map(({ list, ...place }) => <EmptyPlace key={list} {...place} onClick={() => onAdd(`${list}.0`)} />)
@@ -168,7 +167,7 @@ function BlockToolbar({ frame, row, elements, draft, rows, onAdd, onType }: Prop
   }
   return (
     <div className="on-page-bar" role="toolbar" aria-label="Selected block" style={style} hidden={!style}>
-      <strong>{blockName(row.type)}</strong>
+      <strong>{row.title}</strong>
       {parent && (
         <IconButton
           icon={CornerLeftUp}
