@@ -1,5 +1,5 @@
 import * as v from 'valibot'
-import { fileType } from '../../site/files/file-type.ts'
+import { fileType } from '../../core/files/file-type.ts'
 import { chunksOf, FileManifestSchema, manifestOf } from '../../site/files/manifest.ts'
 import { siteStore } from '../../store/env.ts'
 import { readFileBytes } from '../../store/isolate/file-bytes.ts'

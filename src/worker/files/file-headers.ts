@@ -1,4 +1,4 @@
-import { fileType } from '../../site/files/file-type.ts'
+import { fileType } from '../../core/files/file-type.ts'
 
 // A sandboxed document runs no script, and has an origin of its own, away from the studio's token.
 const SANDBOX = "sandbox allow-downloads allow-popups; script-src 'none'; object-src 'none'"
