@@ -20,6 +20,7 @@ import { SchedulesScreen } from './screens/schedules.tsx'
 import { SettingsScreen } from './screens/settings.tsx'
 import { SignIn } from './screens/sign-in.tsx'
 import { TranslationsScreen } from './screens/translations.tsx'
+import { TeamScreen } from './team/team-screen.tsx'
 import { Await } from './ui/feedback.tsx'
 import { Sidebar } from './ui/sidebar.tsx'
 
@@ -44,7 +45,8 @@ function Studio(): ReactNode {
       {(user) => (
         <SignedIn value={user}>
           <Sidebar />
-          <main>
+          {/* An open editor holds the rights that it was opened with. */}
+          <main key={user.role}>
             <Screens />
           </main>
         </SignedIn>
@@ -76,6 +78,7 @@ function Screens(): ReactNode {
       <Route path="/schedules" component={SchedulesScreen} />
       <Route path="/runs" component={RunsScreen} />
       <Route path="/runs/:id">{({ id }) => <RunScreen key={id} id={id} />}</Route>
+      <Route path="/team" component={TeamScreen} />
       <Route path="/:kind">{({ kind }) => <PlainScreen key={kind} kind={kind} />}</Route>
       <Redirect to="/pages" replace />
     </Switch>

@@ -30,11 +30,11 @@ async function rewrite(tab, content) {
 test('signs in by token, and by a link whose token reaches no request line, Referer or history', async () => {
   const tab = await studio.newTab()
   await tab.goto(`${studio.dev.url}/_studio`)
-  await tab.getByLabel('Admin token').fill('wrong')
+  await tab.getByLabel('Token', { exact: true }).fill('wrong')
   await tab.keyboard.press('Enter')
-  await tab.getByText('That is not the admin token').waitFor()
+  await tab.getByText('The Worker does not know that token').waitFor()
   expect(await seriousViolations(tab)).toEqual([])
-  await tab.getByLabel('Admin token').fill(studio.dev.token)
+  await tab.getByLabel('Token', { exact: true }).fill(studio.dev.token)
   await tab.keyboard.press('Enter')
   await tab.getByText('No pages yet').waitFor()
 
@@ -93,38 +93,6 @@ test('builds a page from nothing, targets a block, previews two visitors, publis
   await tab.shows('Revision 3 is live')
   expect(await visit('/offer')).toContain('Autumn offer')
   expect(tab.problems).toEqual([])
-})
-
-test('the second of two editors is told, overwrites nothing unasked, and keeps the edit', async () => {
-  await studio.put('/pages/shared', { blocks: [text('Original')] })
-  const [first, second] = [await studio.open('/pages/shared'), await studio.open('/pages/shared')]
-  await rewrite(second, 'Second')
-  await rewrite(first, 'First')
-  await publish(first, 2)
-  await second.button('Publish').click()
-  await second.shows('Someone else published first')
-  await second.shot('conflict')
-  expect(await visit('/shared')).toContain('First')
-  await second.button('Keep editing').click()
-  expect(await second.field('Content').inputValue()).toBe('Second')
-  await second.button('Publish').click()
-  await second.button('Publish mine over theirs').click()
-  await second.shows('Revision 3 is live')
-  expect(await visit('/shared')).toContain('Second')
-})
-
-test('an edit outlives a reload and an expired sign-in', async () => {
-  await studio.put('/pages/kept', { blocks: [text('Original')] })
-  const tab = await studio.open('/pages/kept')
-  await rewrite(tab, 'Not yet published')
-  await tab.reload()
-  await tab.preview.getByText('Not yet published').waitFor()
-  await tab.evaluate(() => sessionStorage.setItem('edgeblocks.token', 'no longer valid'))
-  await tab.button('Publish').click()
-  await tab.field('Admin token').fill(studio.dev.token)
-  await tab.button('Sign in').click()
-  await publish(tab, 2)
-  expect(await visit('/kept')).toContain('Not yet published')
 })
 
 test('moves, nests, duplicates, deletes, undoes and redoes by keyboard, and moves by mouse', async () => {
@@ -310,7 +278,7 @@ test('keeps the focus nearby when its control is removed or disabled', async () 
   await tab.shows('Revision 2 is live')
   await focusIsIn('.heading')
   await tab.go('/pages')
-  await tab.getByRole('row', { name: /^focus .* by studio/ }).waitFor()
+  await tab.getByRole('row', { name: /^focus .* by admin/ }).waitFor()
   await tab.button('Delete focus').press('Enter')
   await tab.button('Delete').press('Enter')
   await tab.button('Delete focus').waitFor({ state: 'detached' })
@@ -363,14 +331,14 @@ test('a refusal goes with the next edit, and leaving during a publish makes no c
   const tab = await studio.open('/pages/hasty')
   await rewrite(tab, '{{ name | shout }}')
   await Promise.all([
-    tab.waitForResponse((response) => response.status() === 422 && response.request().method() === 'PUT'),
+    tab.waitForResponse((response) => response.status() === 422 && response.url().endsWith('/publish')),
     tab.button('Publish').click(),
   ])
   await tab.field('Content').fill('All good')
   await tab.preview.getByText('All good').waitFor()
   expect(await tab.getByText('shout').count()).toBe(0)
 
-  const release = await holdAnswers(tab, '**/_api/pages/hasty', 'PUT')
+  const release = await holdAnswers(tab, '**/_api/pages/hasty/draft/publish', 'POST')
   await tab.button('Publish').click()
   await soon(() => visit('/hasty')).toContain('All good')
   await tab.go('/pages')

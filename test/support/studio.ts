@@ -17,6 +17,14 @@ export function useStudio(settings = () => ({})) {
       await tab.getByRole('heading', { name: 'Pages', exact: true }).waitFor()
       return await withShorthands(tab, studio.dev.url).go(route)
     },
+    /** A tab that came in with a new token of that name and role. */
+    async openAs(name, role, route = '/pages', options = {}) {
+      const { token } = await (await studio.dev.api('POST', '/tokens', { name, role })).json()
+      const tab = await newTab({ viewport: { width: 1360, height: 800 }, ...options })
+      await tab.goto(`${studio.dev.url}/_studio#token=${token}`)
+      await tab.getByRole('heading', { name: 'Pages', exact: true }).waitFor()
+      return Object.assign(await withShorthands(tab, studio.dev.url).go(route), { token })
+    },
     async put(path, body, headers = {}) {
       const response = await studio.dev.api('PUT', path, body, headers)
       if (!response.ok) throw new Error(await response.text())

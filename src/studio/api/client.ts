@@ -33,7 +33,7 @@ export async function request(method: string, path: string, { body, basedOn, hea
     method,
     body: body === undefined || body instanceof Blob ? body : JSON.stringify(body),
     headers: {
-      authorization: `Bearer ${token}`,
+      ...(token && { authorization: `Bearer ${token}` }),
       'content-type': 'application/json',
       'edgeblocks-origin': 'studio',
       ...precondition,

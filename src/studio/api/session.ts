@@ -1,33 +1,36 @@
 import { useSyncExternalStore } from 'react'
-
-const KEY = 'edgeblocks.token'
+import { forgetToken, keepToken, restoreToken } from './kept-token.ts'
 
 /** `expired` keeps the screens in place under the sign-in, so that no edit is lost. */
 export type SessionState = 'out' | 'in' | 'expired'
 
 const listeners = new Set<() => void>()
-let state: SessionState = sessionStorage.getItem(KEY) ? 'in' : 'out'
+let token = restoreToken() ?? ''
+let state: SessionState = token ? 'in' : 'out'
 
+/** Empty for someone whom Cloudflare Access has signed in. */
 export function currentToken(): string {
-  return sessionStorage.getItem(KEY) ?? ''
+  return token
 }
 
-export function signIn(token: string): void {
-  sessionStorage.setItem(KEY, token)
+export function signIn(given: string): void {
+  token = given
+  if (token) keepToken(token)
   change('in')
 }
 
 export function signOut(how: 'out' | 'expired'): void {
-  sessionStorage.removeItem(KEY)
+  token = ''
+  forgetToken()
   if (state === 'in' || how === 'out') change(how)
 }
 
 /** Takes the token out of a sign-in link, and out of the address bar and the history with it. */
 export function takeTokenFromLink(): void {
-  const token = /^#token=(.+)/.exec(location.hash)?.[1]
-  if (!token) return
+  const linked = /^#token=(.+)/.exec(location.hash)?.[1]
+  if (!linked) return
   history.replaceState(null, '', `${location.pathname}#/`)
-  signIn(token)
+  signIn(linked)
 }
 
 export function useSession(): SessionState {

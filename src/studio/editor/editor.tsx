@@ -2,7 +2,9 @@ import { type ReactNode, useId, useMemo, useState } from 'react'
 import useSWRImmutable from 'swr/immutable'
 import type { Properties } from '../../core/values/values.ts'
 import { pathOf } from '../api/client.ts'
+import type { OnServer } from '../api/drafts.ts'
 import { useAction, useBodySchema, useCatalogue, useListing } from '../api/hooks.ts'
+import { useMay } from '../api/rights.ts'
 import { languagesOf, namesIn, useSettings } from '../api/settings.ts'
 import { BlockExperiment } from '../experiments/block-experiment.tsx'
 import { useSelectedVariant } from '../experiments/use-selected-variant.ts'
@@ -10,6 +12,7 @@ import { VariableNames } from '../forms/condition-editor.tsx'
 import { EditorContext, Issues } from '../forms/inputs.tsx'
 import { ElementPanel, indexOf, type Picked } from '../overlay/element-panel.tsx'
 import { unmatchedSelectors, useOverlayPath } from '../overlay/use-overlay.ts'
+import { openDraft, useSharedDraft } from '../team/use-shared-draft.ts'
 import { Await, Empty } from '../ui/feedback.tsx'
 import { Switcher } from '../ui/layout.tsx'
 import { BlockForm } from './block-form.tsx'
@@ -20,9 +23,8 @@ import { Outline } from './outline.tsx'
 import { PageSettings } from './page-settings.tsx'
 import type { Target } from './preview-frame.tsx'
 import { Stage } from './stage.tsx'
-import { loadVersion, Toolbar } from './toolbar.tsx'
+import { Toolbar } from './toolbar.tsx'
 import { blockAround, type Catalogue, flatten, valueAt } from './tree.ts'
-import { useDraft, type Version } from './use-draft.ts'
 import { sampleVars, usePreview, type Viewer } from './use-preview.ts'
 import { ViewAs } from './view-as.tsx'
 
@@ -37,10 +39,10 @@ interface Props {
 /** Opens a page or a partial. */
 export function EditorScreen({ kind, name }: Props): ReactNode {
   const catalogue = useCatalogue()
-  // A new cache key each time the editor opens, so that an edit starts from the live revision and not a cached one.
+  // A new cache key each time the editor opens, so that an edit starts from what the Worker has now.
   const opened = useSWRImmutable([kind, name, useId()], async () => {
-    const live = await loadVersion(pathOf(kind, name))
-    return { live, vars: await sampleVars(live.document) }
+    const server = await openDraft(pathOf(kind, name))
+    return { server, vars: await sampleVars((server.draft?.saved ?? server.live).document) }
   })
   return (
     <Await {...catalogue}>
@@ -55,11 +57,12 @@ function Editor({
   kind,
   name,
   catalogue,
-  live,
+  server,
   vars,
-}: Props & { catalogue: Catalogue; live: Version; vars: Properties }): ReactNode {
-  const draft = useDraft(pathOf(kind, name), live)
+}: Props & { catalogue: Catalogue; server: OnServer; vars: Properties }): ReactNode {
+  const draft = useSharedDraft(pathOf(kind, name), server)
   const { document, selected } = draft
+  const mayEdit = useMay('editor')
   const [viewer, setViewer] = useState<Viewer>({ vars, variants: {} })
   const [panel, setPanel] = useState<'Block' | 'Settings' | 'View as'>('Block')
   // Where the block from the catalogue goes: to a path, or into a new region with these properties.
@@ -130,7 +133,7 @@ function Editor({
 
   return (
     <Issues value={marked}>
-      <Toolbar kind={kind} name={name} draft={draft} publishing={publishing} />
+      <Toolbar kind={kind} name={name} draft={draft} viewer={{ ...viewer, path: originPath }} publishing={publishing} />
       <div className="editor">
         <Outline draft={draft} rows={rows} issues={marked} verdicts={explain?.blocks ?? NONE} onAdd={setAdding} />
         <Stage
@@ -154,40 +157,42 @@ function Editor({
             <Switcher label="Panel" options={['Block', 'Settings', 'View as']} value={panel} onChange={setPanel} />
           </div>
           <div className="panel">
-            {panel === 'Block' && picked && (
-              <ElementPanel picked={picked} draft={draft} rows={rows} onPick={setPicked} onAddBlock={setAdding} />
-            )}
-            {panel === 'Block' &&
-              !row &&
-              !picked &&
-              (overlay ? (
-                <Empty title="Click what you want to change">
-                  Any part of your site’s page in the preview can become a region.
-                </Empty>
-              ) : (
-                <Empty title="No block is selected">Choose one in the tree, or click it in the preview.</Empty>
-              ))}
-            {panel === 'Block' && row && (
-              <EditorContext
-                value={{
-                  partials,
-                  texts,
-                  audiences: namesIn(settings, 'audiences'),
-                  addBlockAt: (list) => setAdding(endOf(document, list)),
-                }}
-              >
-                <BlockForm
-                  key={row.path}
-                  row={row}
-                  draft={draft}
-                  catalogue={catalogue}
-                  verdict={explain?.blocks.find(({ path }) => path === row.path)}
+            <fieldset className="editable" disabled={!mayEdit}>
+              {panel === 'Block' && picked && (
+                <ElementPanel picked={picked} draft={draft} rows={rows} onPick={setPicked} onAddBlock={setAdding} />
+              )}
+              {panel === 'Block' &&
+                !row &&
+                !picked &&
+                (overlay ? (
+                  <Empty title="Click what you want to change">
+                    Any part of your site’s page in the preview can become a region.
+                  </Empty>
+                ) : (
+                  <Empty title="No block is selected">Choose one in the tree, or click it in the preview.</Empty>
+                ))}
+              {panel === 'Block' && row && (
+                <EditorContext
+                  value={{
+                    partials,
+                    texts,
+                    audiences: namesIn(settings, 'audiences'),
+                    addBlockAt: (list) => setAdding(endOf(document, list)),
+                  }}
                 >
-                  <BlockExperiment {...{ name, row, rows, draft, catalogue }} />
-                </BlockForm>
-              </EditorContext>
-            )}
-            {panel === 'Settings' && schema && <PageSettings schema={schema} draft={draft} partials={partials} />}
+                  <BlockForm
+                    key={row.path}
+                    row={row}
+                    draft={draft}
+                    catalogue={catalogue}
+                    verdict={explain?.blocks.find(({ path }) => path === row.path)}
+                  >
+                    <BlockExperiment {...{ name, row, rows, draft, catalogue }} />
+                  </BlockForm>
+                </EditorContext>
+              )}
+              {panel === 'Settings' && schema && <PageSettings schema={schema} draft={draft} partials={partials} />}
+            </fieldset>
             {panel === 'View as' && explain && (
               <ViewAs
                 explain={explain}

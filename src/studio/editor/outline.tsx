@@ -2,6 +2,7 @@ import { ArrowDown, ArrowUp, Copy, IndentDecrease, IndentIncrease, type LucideIc
 import { type KeyboardEvent, type ReactNode, useMemo } from 'react'
 import type { Verdict } from '../../api/preview.ts'
 import type { Issue } from '../../api/problem.ts'
+import { useMay } from '../api/rights.ts'
 import { Empty } from '../ui/feedback.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { BlockTree } from './block-tree.tsx'
@@ -27,6 +28,7 @@ interface Command {
 /** The tree of blocks, and what can be done to the selected one: by button, or by key. */
 export function Outline({ draft, rows, issues, verdicts, onAdd }: Props): ReactNode {
   const { document, edit } = draft
+  const mayEdit = useMay('editor')
   const selected = rows.find(({ path }) => path === draft.selected)?.path
   const hidden = useMemo(() => new Set(verdicts.filter(({ shown }) => !shown).map(({ path }) => path)), [verdicts])
   const faulty = useMemo(() => new Set(issues.map(({ path }) => blockAround(path, rows) ?? '')), [issues, rows])
@@ -62,15 +64,17 @@ export function Outline({ draft, rows, issues, verdicts, onAdd }: Props): ReactN
   }
   return (
     <section className="outline" aria-label="Outline">
-      <div className="bar">
-        <button
-          type="button"
-          className="grow"
-          onClick={() => onAdd(selected ? after(selected) : endOf(document, 'blocks'))}
-        >
-          <Plus size={15} aria-hidden /> Add block
-        </button>
-      </div>
+      {mayEdit && (
+        <div className="bar">
+          <button
+            type="button"
+            className="grow"
+            onClick={() => onAdd(selected ? after(selected) : endOf(document, 'blocks'))}
+          >
+            <Plus size={15} aria-hidden /> Add block
+          </button>
+        </div>
+      )}
       {rows.length > 0 ? (
         <BlockTree {...{ draft, rows, hidden, faulty, onCommand }} />
       ) : (
@@ -78,11 +82,13 @@ export function Outline({ draft, rows, issues, verdicts, onAdd }: Props): ReactN
           {document.overlay ? 'Click a part of your page to begin.' : 'Add one to begin.'}
         </Empty>
       )}
-      <div className="bar foot">
-        {commands.map((command) => (
-          <IconButton key={command.label} {...command} />
-        ))}
-      </div>
+      {mayEdit && (
+        <div className="bar foot">
+          {commands.map((command) => (
+            <IconButton key={command.label} {...command} />
+          ))}
+        </div>
+      )}
     </section>
   )
 }

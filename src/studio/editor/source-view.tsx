@@ -7,6 +7,7 @@ import { findNodeAtLocation, parseTree } from 'jsonc-parser'
 import { type ReactNode, useEffect, useEffectEvent, useRef } from 'react'
 import type { Issue } from '../../api/problem.ts'
 import { tryParseJson } from '../../core/values/values.ts'
+import { useMay } from '../api/rights.ts'
 import { withBlocks } from './tree.ts'
 import type { Draft } from './use-draft.ts'
 
@@ -22,6 +23,7 @@ export default function SourceView({ draft, issues }: { draft: Draft; issues: Is
   const view = useRef<EditorView>(null)
   const marked = useRef({ issues, shown: issues })
   const { document, brokenSource } = draft
+  const mayEdit = useMay('editor')
   marked.current.issues = issues
 
   const onTyped = useEffectEvent((text: string) => {
@@ -50,6 +52,7 @@ export default function SourceView({ draft, issues }: { draft: Draft; issues: Is
         linter(jsonParseLinter()),
         linter(lint, { needsRefresh: () => marked.current.shown !== marked.current.issues }),
         EditorView.lineWrapping,
+        EditorView.editable.of(mayEdit),
         EditorView.contentAttributes.of({ 'aria-label': 'Source', tabindex: '0' }),
         EditorView.updateListener.of(
           ({ docChanged, state, view: { hasFocus } }) => docChanged && hasFocus && onTyped(state.doc.toString()),
@@ -58,7 +61,7 @@ export default function SourceView({ draft, issues }: { draft: Draft; issues: Is
     })
     view.current = editor
     return () => editor.destroy()
-  }, [])
+  }, [mayEdit])
 
   // Only a change from elsewhere replaces the text, so that typing keeps its layout and its cursor.
   useEffect(() => {

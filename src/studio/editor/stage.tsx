@@ -2,6 +2,7 @@ import { Smartphone, Sparkles } from 'lucide-react'
 import { lazy, type ReactNode, Suspense, useState } from 'react'
 import type { Issue } from '../../api/problem.ts'
 import type { ApiError } from '../api/client.ts'
+import { useMay } from '../api/rights.ts'
 import { PathBar } from '../overlay/path-bar.tsx'
 import type { OverlayPath } from '../overlay/use-overlay.ts'
 import { EditablePreview } from '../preview/editable-preview.tsx'
@@ -57,6 +58,7 @@ export function Stage({
 }: Props): ReactNode {
   const [view, setView] = useState<'Preview' | 'Source'>(draft.brokenSource === undefined ? 'Preview' : 'Source')
   const [isNarrow, setNarrow] = useState(false)
+  const mayGenerate = useMay('editor')
   const { html, origin, warnings = [], explain } = preview.explained ?? {}
   const notes = issues.length > 0 ? issues : [...unmatched, ...warnings]
   const callsModel = explain?.blocks.some(({ type, shown }) => shown && (type === 'llm' || type === 'flow'))
@@ -65,7 +67,7 @@ export function Stage({
       <div className="bar">
         <Switcher label="View" options={['Preview', 'Source']} value={view} onChange={setView} />
         <span className="grow" />
-        {callsModel && (
+        {callsModel && mayGenerate && (
           <button
             type="button"
             title="Calls the model, which may cost tokens"

@@ -1,61 +1,41 @@
-import { ExternalLink, History as HistoryIcon, Redo2, RotateCcw, Undo2 } from 'lucide-react'
+import { CalendarClock, ExternalLink, History as HistoryIcon, Redo2, RotateCcw, Share2, Undo2 } from 'lucide-react'
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react'
-import type { Published } from '../../api/documents.ts'
-import { isRecord } from '../../core/values/values.ts'
 import type { Kind } from '../../site/kinds.ts'
-import { call, getDocument, isConflict, pathOf, unlessMissing } from '../api/client.ts'
 import type { Action } from '../api/hooks.ts'
-import { SETTINGS_PATH } from '../api/settings.ts'
+import { useMay, useMayPublish } from '../api/rights.ts'
+import type { Incoming } from '../team/catch-up.ts'
+import { DraftNotices, SaveState } from '../team/draft-notices.tsx'
+import { ScheduleDialog } from '../team/schedule-dialog.tsx'
+import { ShareDialog } from '../team/share-dialog.tsx'
+import type { TeamDraft } from '../team/use-shared-draft.ts'
+import { FormDialog } from '../ui/dialog.tsx'
+import { relativeTime } from '../ui/format.ts'
 import { History } from '../ui/history.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Heading } from '../ui/layout.tsx'
 import { ConflictDialog } from './conflict-dialog.tsx'
-import { withBlocks } from './tree.ts'
-import type { Draft, Version } from './use-draft.ts'
+import type { Viewer } from './use-preview.ts'
 
-/** The live version; an empty one at revision 0 if there is none. */
-export async function loadVersion(path: string): Promise<Version> {
-  const { document, revision = 0 } = (await getDocument(path).catch(unlessMissing)) ?? {}
-  if (path === SETTINGS_PATH) return { document: isRecord(document) ? document : {}, revision }
-  return { document: withBlocks(document), revision }
-}
-
-/** The editor's heading: its state, undo and redo, the history, and publishing. */
-export function Toolbar({
-  kind,
-  name,
-  draft,
-  publishing,
-}: {
+interface Props {
   kind: Kind
   name: string
-  draft: Draft
+  draft: TeamDraft
+  /** The visitor of the preview, and so of a link to it. */
+  viewer: Viewer
   publishing: Action
-}): ReactNode {
-  const { document, base, isDirty, brokenSource, undo, redo } = draft
-  const path = pathOf(kind, name)
-  const [theirs, setTheirs] = useState<Version>()
-  const [showsHistory, setShowsHistory] = useState(false)
+}
+
+/** The editor's heading: its state, undo and redo, the history, sharing and publishing. */
+export function Toolbar({ kind, name, draft, viewer, publishing }: Props): ReactNode {
+  const { document, isDirty, brokenSource, undo, redo, shared, state } = draft
+  const { base, saved, status, clash } = state
+  const [mayEdit, mayPublish] = [useMay('editor'), useMayPublish(kind)]
+  const [dialog, setDialog] = useState<'history' | 'discard' | 'share' | 'schedule'>()
+  const [putOff, setPutOff] = useState<Incoming>()
+  const close = (): void => setDialog(undefined)
   const route = typeof base.document.route === 'string' ? base.document.route : `/${name === 'index' ? '' : name}`
-
-  const publish = (basedOn: number): Promise<void> =>
-    publishing.run(async () => {
-      setTheirs(undefined)
-      try {
-        const { revision } = await call<Published>('PUT', path, { body: document, basedOn })
-        draft.rebase({ document, revision })
-      } catch (error) {
-        if (!isConflict(error)) throw error
-        setTheirs(await loadVersion(path))
-      }
-    })
-
-  // Undo can still bring back the edit that this replaces.
-  const showLive = async (): Promise<void> => {
-    const live = await loadVersion(path)
-    draft.edit({ document: live.document })
-    draft.rebase(live)
-  }
+  const isReady = isDirty && brokenSource === undefined && !clash && !publishing.busy
+  const mayDiscard = (isDirty || saved) && base.revision > 0 && (mayPublish || !status?.scheduled)
 
   const onKey = useEffectEvent((event: KeyboardEvent) => {
     const isElsewhere = event.target instanceof Element && event.target.closest('.source, dialog')
@@ -70,50 +50,99 @@ export function Toolbar({
   }, [])
 
   return (
-    <Heading {...(kind === 'settings' ? { title: 'Settings' } : { title: name, within: kind })}>
-      <span role="status" className={`badge ${isDirty ? 'cancelled' : 'succeeded'}`}>
-        {base.revision === 0
-          ? 'Not published yet'
-          : isDirty
-            ? 'Unpublished changes'
-            : `Revision ${base.revision} is live`}
-      </span>
-      <IconButton icon={Undo2} label="Undo" keys="Ctrl+Z" onClick={undo} />
-      <IconButton icon={Redo2} label="Redo" keys="Ctrl+Y" onClick={redo} />
-      <IconButton
-        icon={RotateCcw}
-        label="Discard changes"
-        onClick={isDirty && base.revision > 0 ? () => publishing.run(showLive) : undefined}
-      />
-      <IconButton
-        icon={HistoryIcon}
-        label="History"
-        onClick={base.revision > 0 ? () => setShowsHistory(true) : undefined}
-      />
-      {kind === 'pages' && (
+    <>
+      <Heading {...(kind === 'settings' ? { title: 'Settings' } : { title: name, within: kind })}>
+        <SaveState state={state} />
+        <span role="status" className={`badge ${isDirty ? 'cancelled' : 'succeeded'}`}>
+          {base.revision === 0
+            ? 'Not published yet'
+            : isDirty
+              ? 'Unpublished changes'
+              : `Revision ${base.revision} is live`}
+        </span>
+        {mayEdit && (
+          <>
+            <IconButton icon={Undo2} label="Undo" keys="Ctrl+Z" onClick={undo} />
+            <IconButton icon={Redo2} label="Redo" keys="Ctrl+Y" onClick={redo} />
+            <IconButton
+              icon={RotateCcw}
+              label="Discard changes"
+              onClick={mayDiscard ? () => setDialog('discard') : undefined}
+            />
+          </>
+        )}
         <IconButton
-          icon={ExternalLink}
-          label="Open the live page"
-          onClick={base.revision > 0 && !route.includes('/:') ? () => open(route, '_blank', 'noopener') : undefined}
+          icon={HistoryIcon}
+          label="History"
+          onClick={base.revision > 0 ? () => setDialog('history') : undefined}
         />
+        {kind === 'pages' && (
+          <IconButton
+            icon={ExternalLink}
+            label="Open the live page"
+            onClick={base.revision > 0 && !route.includes('/:') ? () => open(route, '_blank', 'noopener') : undefined}
+          />
+        )}
+        {mayEdit && (
+          <button
+            type="button"
+            className={mayPublish ? undefined : 'primary'}
+            disabled={!isReady}
+            onClick={() => setDialog('share')}
+          >
+            <Share2 size={15} aria-hidden /> Share
+          </button>
+        )}
+        {mayPublish && (
+          <>
+            <button type="button" disabled={!isReady} onClick={() => setDialog('schedule')}>
+              <CalendarClock size={15} aria-hidden /> Schedule
+            </button>
+            <button
+              type="button"
+              className="primary"
+              disabled={!isReady}
+              onClick={() => publishing.run(() => shared.publish())}
+            >
+              Publish
+            </button>
+          </>
+        )}
+      </Heading>
+      <DraftNotices
+        draft={draft}
+        mayPublish={mayPublish}
+        onSchedule={() => setDialog('schedule')}
+        onResolve={() => setPutOff(undefined)}
+      />
+      {dialog === 'history' && <History kind={kind} name={name} onRestored={() => shared.refresh()} onClose={close} />}
+      {dialog === 'share' && <ShareDialog draft={draft} viewer={viewer} onClose={close} />}
+      {dialog === 'schedule' && (
+        <ScheduleDialog at={status?.scheduled?.at} onSchedule={(at) => shared.publish(at)} onClose={close} />
       )}
-      <button
-        type="button"
-        className="primary"
-        disabled={!isDirty || brokenSource !== undefined || publishing.busy}
-        onClick={() => publish(base.revision)}
-      >
-        Publish
-      </button>
-      {showsHistory && <History kind={kind} name={name} onRestored={showLive} onClose={() => setShowsHistory(false)} />}
-      {theirs && (
+      {dialog === 'discard' && (
+        <FormDialog
+          title="Discard the draft?"
+          submit="Discard"
+          dangerous
+          onSubmit={() => shared.discard()}
+          onClose={close}
+        >
+          <p>
+            It goes back to what is live, for everyone in the team.{' '}
+            {status && `It was last saved ${relativeTime(status.saved_at)}, by ${status.author}.`}{' '}
+            {status?.scheduled && 'Its schedule is cancelled.'}
+          </p>
+        </FormDialog>
+      )}
+      {clash && clash !== putOff && (
         <ConflictDialog
-          draft={draft}
-          theirs={theirs}
-          onOverwrite={() => publish(theirs.revision)}
-          onClose={() => setTheirs(undefined)}
+          mine={document}
+          incoming={clash}
+          onResolve={(choices) => shared.resolve(choices)}
+          onClose={() => setPutOff(clash)}
         />
       )}
-    </Heading>
+    </>
   )
 }

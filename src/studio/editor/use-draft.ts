@@ -1,16 +1,12 @@
-import { useEffect, useMemo, useState } from 'react'
+import { useEffect, useState } from 'react'
+import { isSameJson } from '../../core/values/clash.ts'
 import type { Properties } from '../../core/values/values.ts'
+import { request, unlessMissing } from '../api/client.ts'
+import { BrowserCopy } from '../team/browser-copy.ts'
 import type { Edited } from './edits.ts'
 
-/** A document at a revision. 0 is the revision of one that was never published. */
-export interface Version {
-  document: Properties
-  revision: number
-}
-
-interface State {
-  /** The revision that the edit started from. */
-  base: Version
+/** An edit in progress, with what undo and redo lead to. */
+export interface Editing {
   now: Edited
   past: Edited[]
   future: Edited[]
@@ -20,7 +16,7 @@ interface State {
 }
 
 export interface Draft extends Edited {
-  base: Version
+  /** Whether there is anything to publish. */
   isDirty: boolean
   brokenSource: string | undefined
   /** Changes to one field in quick succession are undone together. */
@@ -29,117 +25,73 @@ export interface Draft extends Edited {
   setBrokenSource(text: string | undefined): void
   undo: (() => void) | undefined
   redo: (() => void) | undefined
-  /** Replaces the base revision, and keeps the edited document. */
-  rebase(base: Version): void
 }
 
 const MOST_UNDOS = 200
 const TYPING_PAUSE = 1000
+const EMPTY = { document: {}, revision: 1 }
 
-export function draftKey(path: string): string {
-  return `edgeblocks.draft:${path}`
+export function startEditing(now: Edited, brokenSource?: string): Editing {
+  return { now, past: [], future: [], brokenSource }
 }
 
-/** An edit in progress, with undo. It is kept in the browser, so that a reload or a new sign-in loses nothing. */
-export function useDraft(path: string, live: Version): Draft {
-  const [state, setState] = useState(() => opening(path, live))
-  const { base, now, past, future, brokenSource } = state
-  const isChanged = useMemo(() => JSON.stringify(now.document) !== JSON.stringify(base.document), [now.document, base])
-  const isDirty = isChanged || brokenSource !== undefined || base.revision === 0
-
-  useEffect(() => {
-    if (!isDirty) return
-    const stored = JSON.stringify({ format: 1, base, document: now.document, brokenSource })
-    const warn = (event: Event): void => event.preventDefault()
-    try {
-      // This tab's own copy comes first, so that two tabs on one page each keep their edit.
-      for (const storage of [sessionStorage, localStorage]) storage.setItem(draftKey(path), stored)
-    } catch {
-      // If storage is full, only the browser's warning on leaving the page protects the edit.
-      addEventListener('beforeunload', warn)
-    }
-    return () => removeEventListener('beforeunload', warn)
-  }, [path, isDirty, base, now.document, brokenSource])
-
-  useEffect(() => {
-    if (!isDirty) forgetDraft(path)
-  }, [path, isDirty])
-
-  const change = (update: (old: State) => Partial<State>): void => setState((old) => ({ ...old, ...update(old) }))
-  const travel = { brokenSource: undefined, lastChange: undefined }
-  const [previous, next] = [past.at(-1), future.at(-1)]
+export function withEdit(old: Editing, edited: Edited, field?: string): Editing {
+  const time = Date.now()
+  const isTyping = field !== undefined && old.lastChange?.field === field && time - old.lastChange.time < TYPING_PAUSE
   return {
-    ...now,
-    base,
-    isDirty,
-    brokenSource,
-    edit: (edited, field) =>
-      change((old) => {
-        const time = Date.now()
-        const isTyping =
-          field !== undefined && old.lastChange?.field === field && time - old.lastChange.time < TYPING_PAUSE
-        const earlier = isTyping ? old.past : [...old.past, old.now].slice(-MOST_UNDOS)
-        return {
-          now: { ...old.now, ...edited },
-          past: earlier,
-          future: [],
-          brokenSource: undefined,
-          lastChange: field === undefined ? undefined : { field, time },
-        }
-      }),
-    select: (selected) => change((old) => ({ now: { ...old.now, selected } })),
-    setBrokenSource: (text) => change(() => ({ brokenSource: text })),
-    undo:
-      previous &&
-      (() => change(() => ({ ...travel, now: previous, past: past.slice(0, -1), future: [...future, now] }))),
-    redo: next && (() => change(() => ({ ...travel, now: next, past: [...past, now], future: future.slice(0, -1) }))),
-    rebase: (version) => change(() => ({ base: version })),
+    now: { ...old.now, ...edited },
+    past: isTyping ? old.past : [...old.past, old.now].slice(-MOST_UNDOS),
+    future: [],
+    lastChange: field === undefined ? undefined : { field, time },
   }
 }
 
-/** Starts an edit of a document that does not exist yet. */
+/** What the editor's parts work with. */
+export function draftOf(
+  editing: Editing,
+  isDirty: boolean,
+  change: (update: (old: Editing) => Editing) => void,
+): Draft {
+  const { now, past, future, brokenSource } = editing
+  const [previous, next] = [past.at(-1), future.at(-1)]
+  return {
+    ...now,
+    isDirty,
+    brokenSource,
+    edit: (edited, field) => change((old) => withEdit(old, edited, field)),
+    select: (selected) => change((old) => ({ ...old, now: { ...old.now, selected } })),
+    setBrokenSource: (text) => change((old) => ({ ...old, brokenSource: text })),
+    undo: previous && (() => change(() => ({ now: previous, past: past.slice(0, -1), future: [...future, now] }))),
+    redo: next && (() => change(() => ({ now: next, past: [...past, now], future: future.slice(0, -1) }))),
+  }
+}
+
+/** An edit that starts empty, of something that has no draft on the Worker. It is kept in the browser. */
+export function useBrowserDraft(path: string): Draft {
+  const [copy] = useState(() => new BrowserCopy(path))
+  const [editing, setEditing] = useState(() => startEditing({ document: copy.read()?.document ?? {} }))
+  const { document } = editing.now
+  const isDirty = !isSameJson(document, EMPTY.document)
+  useEffect(() => {
+    if (!isDirty) copy.remove()
+    else if (!copy.write({ base: EMPTY, document })) return warnOnLeaving()
+  }, [copy, isDirty, document])
+  return draftOf(editing, isDirty, setEditing)
+}
+
+/** Has the browser ask before the tab is closed. Returns the way to stop that. */
+export function warnOnLeaving(): () => void {
+  const warn = (event: Event): void => event.preventDefault()
+  addEventListener('beforeunload', warn)
+  return () => removeEventListener('beforeunload', warn)
+}
+
+/** Starts an edit of a document that does not exist yet. The editor saves it when it opens. */
 export function startDraft(path: string, document: Properties): void {
-  sessionStorage.setItem(draftKey(path), JSON.stringify({ format: 1, base: { document, revision: 0 }, document }))
+  new BrowserCopy(path).write({ base: { document: {}, revision: 0 }, document })
 }
 
-export function hasDraft(path: string): boolean {
-  return restore(path) !== undefined
-}
-
-/** The names of the documents of a kind that were begun in this browser and never published. */
-export function unpublishedNames(kind: string): string[] {
-  const prefix = `/${kind}/`
-  return [...new Set([...Object.keys(sessionStorage), ...Object.keys(localStorage)])]
-    .filter((key) => key.startsWith(draftKey(prefix)))
-    .map((key) => key.slice(draftKey(prefix).length))
-    .filter((name) => restore(prefix + name)?.base.revision === 0)
-    .map(decodeURIComponent)
-    .sort()
-}
-
-export function discardDraft(path: string): void {
-  for (const storage of [sessionStorage, localStorage]) storage.removeItem(draftKey(path))
-}
-
-function opening(path: string, live: Version): State {
-  const restored = restore(path)
-  // A blank form that was only looked at must not hide what has been published since.
-  const isBlank = restored?.base.revision === 0 && Object.keys(restored.now.document).length === 0
-  const kept = restored && !isBlank ? restored : { base: live, now: { document: live.document }, past: [], future: [] }
-  // The draft was published, but the editor was closed before the response came.
-  const isLive = live.revision > 0 && JSON.stringify(kept.now.document) === JSON.stringify(live.document)
-  return isLive ? { ...kept, base: live } : kept
-}
-
-function forgetDraft(path: string): void {
-  if (localStorage.getItem(draftKey(path)) === sessionStorage.getItem(draftKey(path)))
-    localStorage.removeItem(draftKey(path))
-  sessionStorage.removeItem(draftKey(path))
-}
-
-function restore(path: string): State | undefined {
-  const stored = sessionStorage.getItem(draftKey(path)) ?? localStorage.getItem(draftKey(path))
-  if (!stored) return undefined
-  const { base, document, brokenSource } = JSON.parse(stored)
-  return { base, now: { document }, past: [], future: [], brokenSource }
+/** Whether this browser or the Worker has a draft of it. */
+export async function hasDraft(path: string): Promise<boolean> {
+  return Boolean(new BrowserCopy(path).read() ?? (await request('GET', `${path}/draft`).catch(unlessMissing)))
 }

@@ -1,28 +1,27 @@
 import { File as FileIcon, Film } from 'lucide-react'
 import type { ReactNode } from 'react'
-import type { ListedDocument } from '../../api/documents.ts'
-import { useListing } from '../api/hooks.ts'
 import { Await, Empty } from '../ui/feedback.tsx'
 import { formatBytes, formatNumber } from '../ui/format.ts'
-import { addressOf } from './files.ts'
+import { FileImage } from './file-image.tsx'
+import { type SiteFile, useFiles } from './files.ts'
 
 interface Props {
   query: string
   /** Shows only such files, as `image` does. */
   media?: string
   /** A file's card, around its picture and its name. */
-  children(file: ListedDocument, face: ReactNode): ReactNode
+  children(file: SiteFile, face: ReactNode): ReactNode
 }
 
 const MOST_SHOWN = 120
 
 export function FileGrid({ query, media, children }: Props): ReactNode {
   return (
-    <Await {...useListing('files')}>
+    <Await {...useFiles()}>
       {(all) => {
         const found = all.filter(
           ({ name, type }) =>
-            (!media || type?.startsWith(`${media}/`)) && name.toLowerCase().includes(query.toLowerCase()),
+            (!media || type.startsWith(`${media}/`)) && name.toLowerCase().includes(query.toLowerCase()),
         )
         if (found.length === 0)
           return (
@@ -34,7 +33,7 @@ export function FileGrid({ query, media, children }: Props): ReactNode {
           <>
             <ul className="files">
               {found.slice(0, MOST_SHOWN).map((file) => (
-                <li key={file.name}>{children(file, <Face {...file} />)}</li>
+                <li key={`${file.isLive} ${file.name}`}>{children(file, <Face file={file} />)}</li>
               ))}
             </ul>
             {found.length > MOST_SHOWN && (
@@ -47,20 +46,15 @@ export function FileGrid({ query, media, children }: Props): ReactNode {
   )
 }
 
-function Face({ name, revision, bytes, type }: ListedDocument): ReactNode {
-  const Icon = type?.startsWith('video/') ? Film : FileIcon
+function Face({ file }: { file: SiteFile }): ReactNode {
+  const Icon = file.type.startsWith('video/') ? Film : FileIcon
   return (
     <>
       <span className="thumbnail">
-        {/* The revision keeps a replaced picture out of the browser's cache. */}
-        {type?.startsWith('image/') ? (
-          <img src={`${addressOf(name)}?revision=${revision}`} alt="" loading="lazy" />
-        ) : (
-          <Icon size={32} aria-hidden />
-        )}
+        {file.type.startsWith('image/') ? <FileImage file={file} /> : <Icon size={32} aria-hidden />}
       </span>
-      <strong>{name}</strong>
-      <span className="hint">{formatBytes(bytes ?? 0)}</span>
+      <strong>{file.name}</strong>
+      <span className="hint">{file.isLive ? formatBytes(file.bytes ?? 0) : 'Not live yet'}</span>
     </>
   )
 }

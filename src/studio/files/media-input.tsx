@@ -5,7 +5,8 @@ import type { ControlProps } from '../forms/inputs.tsx'
 import { Dialog } from '../ui/dialog.tsx'
 import { SearchInput } from '../ui/search-input.tsx'
 import { FileGrid } from './file-grid.tsx'
-import { addressOf } from './files.ts'
+import { FileImage } from './file-image.tsx'
+import { addressOf, useFiles } from './files.ts'
 import { UploadButton } from './upload-button.tsx'
 
 interface Props extends ControlProps {
@@ -41,7 +42,7 @@ export function MediaInput({ label, media, value, onChange, ...control }: Props)
   )
   return (
     <div className="row">
-      {media === 'image' && /^\/[^/{][^{]*\.\w{3,4}$/.test(value) && <img className="chosen" src={value} alt="" />}
+      {media === 'image' && <Chosen address={value} />}
       <input {...control} value={value} onChange={({ target }) => onChange(target.value)} />
       <button type="button" aria-label={`Choose a file for ${label.toLowerCase()}`} onClick={() => setPicking(true)}>
         <FolderOpen size={15} aria-hidden /> Choose
@@ -50,4 +51,12 @@ export function MediaInput({ label, media, value, onChange, ...control }: Props)
       {isPicking && createPortal(picker, document.getElementById('studio') ?? document.body)}
     </div>
   )
+}
+
+function Chosen({ address }: { address: string }): ReactNode {
+  const files = useFiles().data
+  const file = files?.find(({ name }) => addressOf(name) === address)
+  if (file) return <FileImage file={file} className="chosen" />
+  // It may be a file of the origin.
+  return files && /^\/[^/{][^{]*\.\w{3,4}$/.test(address) && <img className="chosen" src={address} alt="" />
 }

@@ -1,11 +1,11 @@
 import { Upload } from 'lucide-react'
 import { type ReactNode, useRef, useState } from 'react'
 import { ApiError, isConflict } from '../api/client.ts'
-import { useListing } from '../api/hooks.ts'
+import { useMay } from '../api/rights.ts'
 import { Labelled } from '../forms/inputs.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
 import { formatBytes } from '../ui/format.ts'
-import { addressOf, putFile } from './files.ts'
+import { addressOf, putFile, useFiles } from './files.ts'
 
 interface Props {
   /** Such as `image`. Without it, any file. */
@@ -17,12 +17,16 @@ interface Props {
 export function UploadButton({ media, onUploaded }: Props): ReactNode {
   const chooser = useRef<HTMLInputElement>(null)
   const [upload, setUpload] = useState<{ file: File; path: string }>()
-  const files = useListing('files')
+  const files = useFiles()
+  const mayUpload = useMay('editor')
+  const isLive = useMay('publisher')
   const name = upload?.path.trim().replace(/^\/+/, '') ?? ''
-  const existing = files.data?.find((file) => file.name === name)
+  const namesakes = files.data?.filter((file) => file.name === name) ?? []
+  const existing = namesakes.length > 0
 
   async function send(file: File): Promise<void> {
-    await putFile(name, file, existing?.revision ?? 0).catch(async (error: unknown) => {
+    const revision = namesakes.find((other) => other.isLive === isLive)?.revision ?? 0
+    await putFile({ name, isLive, revision }, file).catch(async (error: unknown) => {
       if (!isConflict(error)) throw error
       await files.mutate()
       throw new ApiError(412, 'Someone else has just changed the file at this path, and nothing was overwritten')
@@ -30,6 +34,7 @@ export function UploadButton({ media, onUploaded }: Props): ReactNode {
     onUploaded?.(name)
   }
 
+  if (!mayUpload) return null
   return (
     <>
       <button type="button" className="primary" onClick={() => chooser.current?.click()}>
@@ -51,13 +56,13 @@ export function UploadButton({ media, onUploaded }: Props): ReactNode {
         <FormDialog
           title={`Upload ${upload.file.name}`}
           submit={existing ? 'Replace' : 'Upload'}
-          dangerous={existing !== undefined}
+          dangerous={existing}
           onSubmit={() => send(upload.file)}
           onClose={() => setUpload(undefined)}
         >
           <Labelled
             label="Path"
-            hint={`${formatBytes(upload.file.size)}. Anyone can open it at ${addressOf(name)} at once.`}
+            hint={`${formatBytes(upload.file.size)}. ${isLive ? `Anyone can open it at ${addressOf(name)} at once.` : 'It shows in previews, and goes live when a draft that uses it is published.'}`}
           >
             {(control) => (
               <input

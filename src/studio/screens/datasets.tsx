@@ -7,6 +7,7 @@ import type { Properties } from '../../core/values/values.ts'
 import { pathOf, request } from '../api/client.ts'
 import { download } from '../api/download.ts'
 import { useAction } from '../api/hooks.ts'
+import { useMay } from '../api/rights.ts'
 import { type Rows, readRows } from '../api/rows.ts'
 import { Labelled } from '../forms/inputs.tsx'
 import { EditingNotice, MOST_EDITABLE_ROWS } from '../rows/editing-notice.tsx'
@@ -48,6 +49,7 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
   const [isBlank, setBlank] = useState(false)
   const [showsHistory, setShowsHistory] = useState(false)
   const downloading = useAction()
+  const mayPublish = useMay('publisher')
   const [editing, setEditing] = useState<{ opened?: OpenedRow }>()
   const [deleting, setDeleting] = useState<OpenedRow>()
   const load = async (): Promise<Rows & { first: number }> => {
@@ -56,7 +58,8 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
     return { ...read, first: offset + 1 }
   }
   const page = useSWR([path, offset], load, { keepPreviousData: true })
-  const isEditable = page.data !== undefined && page.data.total <= MOST_EDITABLE_ROWS && page.data.columns.length > 0
+  const isEditable =
+    mayPublish && page.data !== undefined && page.data.total <= MOST_EDITABLE_ROWS && page.data.columns.length > 0
   const rowTools = (row: Properties, number: number): ReactNode => (
     <>
       <IconButton icon={Pencil} label={`Edit row ${number}`} onClick={() => setEditing({ opened: { row, number } })} />
@@ -82,7 +85,7 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
           <Plus size={15} aria-hidden /> Add row
         </button>
       )}
-      {page.data && <UploadButton replaces={{ name, revision: page.data.revision }} />}
+      {mayPublish && page.data && <UploadButton replaces={{ name, revision: page.data.revision }} />}
     </>
   )
   return (
@@ -91,7 +94,7 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
       <Await {...page}>
         {({ columns, rows, first, total, revision }) => (
           <>
-            <EditingNotice dataset={name} total={total} />
+            {mayPublish && <EditingNotice dataset={name} total={total} />}
             <div className="pager">
               <span className="muted grow" role="status">
                 Rows {formatNumber(Math.min(first, total))} to {formatNumber(first - 1 + rows.length)} of{' '}
@@ -121,7 +124,9 @@ export function DatasetScreen({ name }: { name: string }): ReactNode {
               />
             </div>
             {total === 0 ? (
-              <Empty title="No rows">{isEditable ? 'Add a row, or upload a file.' : 'Upload a file to fill it.'}</Empty>
+              <Empty title="No rows">
+                {isEditable ? 'Add a row, or upload a file.' : 'An uploaded file can fill it.'}
+              </Empty>
             ) : (
               <RowTable columns={columns} rows={rows} first={first} tools={isEditable ? rowTools : undefined} />
             )}

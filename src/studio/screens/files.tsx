@@ -1,8 +1,8 @@
 import { Trash2 } from 'lucide-react'
 import { type ReactNode, useState } from 'react'
-import type { ListedDocument } from '../../api/documents.ts'
+import { useMay } from '../api/rights.ts'
 import { FileGrid } from '../files/file-grid.tsx'
-import { addressOf, deleteFile } from '../files/files.ts'
+import { addressOf, deleteFile, type SiteFile } from '../files/files.ts'
 import { UploadButton } from '../files/upload-button.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
@@ -11,7 +11,8 @@ import { SearchInput } from '../ui/search-input.tsx'
 
 export function FilesScreen(): ReactNode {
   const [query, setQuery] = useState('')
-  const [toDelete, setToDelete] = useState<ListedDocument>()
+  const [toDelete, setToDelete] = useState<SiteFile>()
+  const [mayEdit, mayPublish] = [useMay('editor'), useMay('publisher')]
   const actions = (
     <>
       <SearchInput of="files" value={query} onChange={setQuery} />
@@ -23,10 +24,20 @@ export function FilesScreen(): ReactNode {
       <FileGrid query={query}>
         {(file, face) => (
           <>
-            <a className="file" href={addressOf(file.name)} target="_blank" rel="noopener">
-              {face}
-            </a>
-            <IconButton icon={Trash2} label={`Delete ${file.name}`} onClick={() => setToDelete(file)} />
+            {file.isLive ? (
+              <a className="file" href={addressOf(file.name)} target="_blank" rel="noopener">
+                {face}
+              </a>
+            ) : (
+              <div className="file">{face}</div>
+            )}
+            {(file.isLive ? mayPublish : mayEdit) && (
+              <IconButton
+                icon={Trash2}
+                label={`Delete ${file.isLive ? '' : 'the upload '}${file.name}`}
+                onClick={() => setToDelete(file)}
+              />
+            )}
           </>
         )}
       </FileGrid>
@@ -38,7 +49,11 @@ export function FilesScreen(): ReactNode {
           onClose={() => setToDelete(undefined)}
           onSubmit={() => deleteFile(toDelete)}
         >
-          <p>It leaves the site, and any page that shows it or links to it will miss it.</p>
+          <p>
+            {toDelete.isLive
+              ? 'It leaves the site, and any page that shows it or links to it will miss it.'
+              : 'It was never live. Any draft that uses it will miss it.'}
+          </p>
         </FormDialog>
       )}
     </Screen>

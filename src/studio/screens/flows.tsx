@@ -6,6 +6,7 @@ import { IMPROVE_COPY_FLOW } from '../../core/text/built-in-names.ts'
 import { type Properties, textAt } from '../../core/values/values.ts'
 import { call, pathOf } from '../api/client.ts'
 import { useAction, useApi } from '../api/hooks.ts'
+import { useMay } from '../api/rights.ts'
 import { Issues } from '../forms/inputs.tsx'
 import { RunFields } from '../forms/run-form.tsx'
 import { Alert, Await } from '../ui/feedback.tsx'
@@ -40,6 +41,7 @@ export function FlowScreen({ name }: { name: string }): ReactNode {
     { keepPreviousData: true },
   )
   const starting = useAction()
+  const mayRun = useMay('publisher')
   const [, navigate] = useLocation()
   const start = (dry_run?: true): Promise<void> =>
     starting.run(async () =>
@@ -51,26 +53,28 @@ export function FlowScreen({ name }: { name: string }): ReactNode {
         {(traced) => (
           <div className="beside">
             <Chain {...traced} />
-            <section className="card" aria-label="Run this flow">
-              <h2>Run this flow</h2>
-              <Issues value={starting.error?.issues ?? []}>
-                <RunFields value={request} onChange={setRequest} />
-              </Issues>
-              <Alert error={starting.error} />
-              <footer>
-                <button
-                  type="button"
-                  title="Runs the first two rows, and publishes nothing"
-                  disabled={!input || starting.busy}
-                  onClick={() => start(true)}
-                >
-                  Dry run
-                </button>
-                <button type="button" className="primary" disabled={!input || starting.busy} onClick={() => start()}>
-                  Start run
-                </button>
-              </footer>
-            </section>
+            {mayRun && (
+              <section className="card" aria-label="Run this flow">
+                <h2>Run this flow</h2>
+                <Issues value={starting.error?.issues ?? []}>
+                  <RunFields value={request} onChange={setRequest} />
+                </Issues>
+                <Alert error={starting.error} />
+                <footer>
+                  <button
+                    type="button"
+                    title="Runs the first two rows, and publishes nothing"
+                    disabled={!input || starting.busy}
+                    onClick={() => start(true)}
+                  >
+                    Dry run
+                  </button>
+                  <button type="button" className="primary" disabled={!input || starting.busy} onClick={() => start()}>
+                    Start run
+                  </button>
+                </footer>
+              </section>
+            )}
           </div>
         )}
       </Await>

@@ -3,10 +3,10 @@ import { useLocation } from 'wouter'
 import { defaultRoute, routeFault } from '../../core/paths/route.ts'
 import type { Properties } from '../../core/values/values.ts'
 import { ApiError, pathOf } from '../api/client.ts'
+import { loadVersion } from '../api/drafts.ts'
 import { useListing } from '../api/hooks.ts'
 import { TemplateChoice } from '../catalogue/template-choice.tsx'
 import { BLANK, copyAs, type Template } from '../catalogue/templates.ts'
-import { loadVersion } from '../editor/toolbar.tsx'
 import { hasDraft, startDraft } from '../editor/use-draft.ts'
 import { Labelled } from '../forms/inputs.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
@@ -39,7 +39,7 @@ export function NewDocumentDialog({ kind, copyOf, onClose }: Props): ReactNode {
     const { name } = fresh
     const path = pathOf(kind, name)
     if ((await loadVersion(path)).revision > 0) throw new ApiError(409, `There is already a ${one} named ${name}`)
-    if (hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
+    if (await hasDraft(path)) throw new ApiError(409, `There is already an unpublished ${one} named ${name}`)
     startDraft(path, await firstVersion(kind, fresh))
     navigate(path)
   }

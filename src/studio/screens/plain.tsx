@@ -5,6 +5,7 @@ import type { KindInfo } from '../../api/kinds.ts'
 import { getDocument, pathOf, request } from '../api/client.ts'
 import { useAction } from '../api/hooks.ts'
 import { useKinds } from '../api/kinds.ts'
+import { useMay } from '../api/rights.ts'
 import { Labelled } from '../forms/inputs.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
 import { Alert, Await } from '../ui/feedback.tsx'
@@ -33,6 +34,7 @@ function PlainListing({ kind, singular, about }: KindInfo): ReactNode {
   const [edit, setEdit] = useState<Edit>()
   const [historyOf, setHistoryOf] = useState<string>()
   const opening = useAction()
+  const mayPublish = useMay('publisher')
 
   async function open(name: string): Promise<void> {
     const { document, revision } = await getDocument(pathOf(kind, name))
@@ -52,7 +54,9 @@ function PlainListing({ kind, singular, about }: KindInfo): ReactNode {
       cells={({ name }) => <td>{name}</td>}
       tools={({ name }) => (
         <>
-          <IconButton icon={Pencil} label={`Edit ${name}`} onClick={() => opening.run(() => open(name))} />
+          {mayPublish && (
+            <IconButton icon={Pencil} label={`Edit ${name}`} onClick={() => opening.run(() => open(name))} />
+          )}
           <IconButton icon={HistoryIcon} label={`History of ${name}`} onClick={() => setHistoryOf(name)} />
         </>
       )}

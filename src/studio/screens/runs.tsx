@@ -6,6 +6,7 @@ import type { FailedRow, ListedRun, Run } from '../../api/runs.ts'
 import { SITE_TEXTS } from '../../core/text/built-in-names.ts'
 import { type ApiError, call, pathOf } from '../api/client.ts'
 import { useAction, useApi } from '../api/hooks.ts'
+import { useMay } from '../api/rights.ts'
 import { Labelled, ParsedInput } from '../forms/inputs.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
 import { Alert, Await, Empty, Status } from '../ui/feedback.tsx'
@@ -68,6 +69,7 @@ export function RunScreen({ id }: { id: string }): ReactNode {
   // SWR gives up on a function that has once returned 0, as before the first answer, so each render makes a new one.
   const loaded = useApi<Run>(path, { ...RETRYING, refreshInterval: (latest) => (isActive(latest) ? 700 : 0) })
   const cancelling = useAction()
+  const mayRun = useMay('publisher')
   const [resuming, setResuming] = useState<{ token_cap?: unknown }>()
   const { data: run } = loaded
   const actions = isActive(run) ? (
@@ -88,7 +90,11 @@ export function RunScreen({ id }: { id: string }): ReactNode {
     )
   )
   return (
-    <Screen title={run ? `${run.dry_run ? 'Dry run' : 'Run'} of ${run.flow}` : 'Run'} within="runs" actions={actions}>
+    <Screen
+      title={run ? `${run.dry_run ? 'Dry run' : 'Run'} of ${run.flow}` : 'Run'}
+      within="runs"
+      actions={mayRun && actions}
+    >
       <Alert error={cancelling.error ?? (run && loaded.error)} />
       <Await {...loaded}>{(found) => <RunDetails run={found} path={path} />}</Await>
       {resuming && (

@@ -10,6 +10,7 @@ import { IMPROVE_COPY_FLOW, TRANSLATION_FLOW } from '../../core/text/built-in-na
 import { type Properties, textAt } from '../../core/values/values.ts'
 import { call, pathOf } from '../api/client.ts'
 import { useApi, useListing } from '../api/hooks.ts'
+import { useMay } from '../api/rights.ts'
 import { Choice, Issues, Labelled } from '../forms/inputs.tsx'
 import { RunFields } from '../forms/run-form.tsx'
 import { withKey } from '../forms/schema.ts'
@@ -61,17 +62,22 @@ function ScheduleCells({ name, revision, onEdit }: ListedDocument & { onEdit(edi
   })
   const last = runs.data?.items[0]
   const times = schedule && describeTimes(schedule)
+  const mayPublish = useMay('publisher')
   return (
     <>
       <td>
-        <button
-          type="button"
-          className="link"
-          disabled={!schedule}
-          onClick={() => schedule && onEdit({ name, revision, schedule })}
-        >
-          {name}
-        </button>
+        {mayPublish ? (
+          <button
+            type="button"
+            className="link"
+            disabled={!schedule}
+            onClick={() => schedule && onEdit({ name, revision, schedule })}
+          >
+            {name}
+          </button>
+        ) : (
+          name
+        )}
       </td>
       <td>{times?.words}</td>
       <td>{times?.next[0] && relativeTime(times.next[0])}</td>

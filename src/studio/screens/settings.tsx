@@ -1,16 +1,18 @@
 import { Smartphone } from 'lucide-react'
 import { type ReactNode, useId, useMemo, useState } from 'react'
 import useSWRImmutable from 'swr/immutable'
+import type { OnServer } from '../api/drafts.ts'
 import { useAction, useBodySchema } from '../api/hooks.ts'
+import { useMay } from '../api/rights.ts'
 import { languagesOf, SETTINGS_PATH } from '../api/settings.ts'
 import { LanguageChoice } from '../editor/language-choice.tsx'
 import { PreviewFrame } from '../editor/preview-frame.tsx'
-import { loadVersion, Toolbar } from '../editor/toolbar.tsx'
-import { useDraft, type Version } from '../editor/use-draft.ts'
+import { Toolbar } from '../editor/toolbar.tsx'
 import { usePreview, type Viewer } from '../editor/use-preview.ts'
 import { Issues } from '../forms/inputs.tsx'
 import { SECTIONS, type Section, SettingsForm, sectionOf } from '../settings/settings-form.tsx'
 import { useSamplePage } from '../settings/use-sample-page.ts'
+import { openDraft, useSharedDraft } from '../team/use-shared-draft.ts'
 import { Alert, Await, Empty, Loading } from '../ui/feedback.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Switcher } from '../ui/layout.tsx'
@@ -20,13 +22,14 @@ const IN_SETTINGS = 'settings.'
 const MOST_NOTES = 5
 
 export function SettingsScreen(): ReactNode {
-  // A new cache key each time, so that an edit starts from the live revision and not a cached one.
-  const opened = useSWRImmutable([SETTINGS_PATH, useId()], () => loadVersion(SETTINGS_PATH))
-  return <Await {...opened}>{(live) => <SettingsEditor live={live} />}</Await>
+  // A new cache key each time, so that an edit starts from what the Worker has now.
+  const opened = useSWRImmutable([SETTINGS_PATH, useId()], () => openDraft(SETTINGS_PATH))
+  return <Await {...opened}>{(server) => <SettingsEditor server={server} />}</Await>
 }
 
-function SettingsEditor({ live }: { live: Version }): ReactNode {
-  const draft = useDraft(SETTINGS_PATH, live)
+function SettingsEditor({ server }: { server: OnServer }): ReactNode {
+  const draft = useSharedDraft(SETTINGS_PATH, server)
+  const mayEdit = useMay('editor')
   const schema = useBodySchema('put', '/settings/{name}')
   const publishing = useAction(draft.document)
   const [section, setSection] = useState<Section>('Site')
@@ -45,14 +48,16 @@ function SettingsEditor({ live }: { live: Version }): ReactNode {
 
   return (
     <Issues value={[...issues, ...(publishing.error?.issues ?? [])]}>
-      <Toolbar kind="settings" name="site" draft={draft} publishing={publishing} />
+      <Toolbar kind="settings" name="site" draft={draft} viewer={chosen} publishing={publishing} />
       <div className="settings">
         <section className="outline" aria-label="Settings">
           <div className="bar">
             <Switcher label="Section" options={[...SECTIONS]} value={section} onChange={setSection} />
           </div>
           <div className="panel">
-            {schema ? <SettingsForm schema={schema} draft={draft} section={section} /> : <Loading />}
+            <fieldset className="editable" disabled={!mayEdit}>
+              {schema ? <SettingsForm schema={schema} draft={draft} section={section} /> : <Loading />}
+            </fieldset>
           </div>
         </section>
         <section className="stage" aria-label="Page">

@@ -3,7 +3,8 @@ import { type ReactNode, useState } from 'react'
 import { Link } from 'wouter'
 import type { Translations } from '../../api/texts.ts'
 import { refreshAll, useAction, useApi } from '../api/hooks.ts'
-import { useDraft } from '../editor/use-draft.ts'
+import { useMay } from '../api/rights.ts'
+import { useBrowserDraft } from '../editor/use-draft.ts'
 import { withKey } from '../forms/schema.ts'
 import { correctionsIn, keyOf, saveCorrections } from '../translations/corrections.ts'
 import { type SiteText, TextPair } from '../translations/text-pair.tsx'
@@ -14,14 +15,13 @@ import { Screen, Switcher } from '../ui/layout.tsx'
 import { SearchInput } from '../ui/search-input.tsx'
 
 const PAGE_SIZE = 50
-/** The draft holds only what was corrected. */
-const NO_CORRECTIONS = { document: {}, revision: 1 }
 
 export function TranslationsScreen(): ReactNode {
   const texts = useApi<Translations>('/texts', { revalidateOnFocus: false })
-  const draft = useDraft('/texts', NO_CORRECTIONS)
+  const draft = useBrowserDraft('/texts')
   const corrections = correctionsIn(draft.document)
   const publishing = useAction(draft.document)
+  const mayPublish = useMay('publisher')
   const [chosen, setLanguage] = useState<string>()
   const [filter, setFilter] = useState<'All' | 'Missing' | 'Edited'>('All')
   const [query, setQuery] = useState('')
@@ -40,9 +40,10 @@ export function TranslationsScreen(): ReactNode {
     draft.edit({ document: {} })
   }
 
+  const search = dataset && <SearchInput of="texts" value={query} onChange={setQuery} />
   const actions = dataset && (
     <>
-      <SearchInput of="texts" value={query} onChange={setQuery} />
+      {search}
       <IconButton icon={Undo2} label="Undo" onClick={draft.undo} />
       <IconButton
         icon={RotateCcw}
@@ -60,7 +61,7 @@ export function TranslationsScreen(): ReactNode {
     </>
   )
   return (
-    <Screen title="Translations" actions={actions}>
+    <Screen title="Translations" actions={mayPublish ? actions : search}>
       <Alert error={publishing.error} />
       <Await {...texts}>
         {({ items }) => {
@@ -104,7 +105,7 @@ export function TranslationsScreen(): ReactNode {
                   Choose another language or filter to see more.
                 </Empty>
               ) : (
-                <fieldset disabled={publishing.busy}>
+                <fieldset disabled={publishing.busy || !mayPublish}>
                   <ul className="card pairs">
                     {found.slice(0, count).map((item) => (
                       <TextPair

@@ -3,8 +3,8 @@ import useSWR from 'swr'
 import { defaultRoute } from '../../core/paths/route.ts'
 import type { Properties } from '../../core/values/values.ts'
 import { type ApiError, pathOf } from '../api/client.ts'
+import { loadVersion } from '../api/drafts.ts'
 import { useListing } from '../api/hooks.ts'
-import { loadVersion } from '../editor/toolbar.tsx'
 import { sampleVars } from '../editor/use-preview.ts'
 
 interface SamplePage {

@@ -1,3 +1,5 @@
+import type { Revision } from '../../api/documents.ts'
+
 const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
   ['day', 86_400_000],
   ['hour', 3_600_000],
@@ -50,4 +52,23 @@ export function languageName(tag: string): string {
   } catch {
     return tag
   }
+}
+
+/** "5 minutes ago, by ada", with what wrote it if that was not the studio. */
+export function byline({ created_at, author, origin }: Pick<Revision, 'created_at' | 'author' | 'origin'>): string {
+  const through = author && author !== origin && origin !== 'studio' ? ` (${origin})` : ''
+  return `${relativeTime(created_at)}, by ${author ?? origin}${through}`
+}
+
+/** "Fri 15 Jan 2027, 09:00 CET", in the browser's time zone. */
+export function localTime(time: string | Date): string {
+  return new Date(time).toLocaleString('en-GB', {
+    weekday: 'short',
+    day: 'numeric',
+    month: 'short',
+    year: 'numeric',
+    hour: '2-digit',
+    minute: '2-digit',
+    timeZoneName: 'short',
+  })
 }

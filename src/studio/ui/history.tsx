@@ -4,10 +4,11 @@ import type { Revision } from '../../api/documents.ts'
 import type { Kind } from '../../site/kinds.ts'
 import { call, getAll, pathOf } from '../api/client.ts'
 import { useAction, useApi } from '../api/hooks.ts'
+import { useMayPublish } from '../api/rights.ts'
 import { Dialog } from './dialog.tsx'
 import { Diff } from './diff.tsx'
 import { Alert, Await } from './feedback.tsx'
-import { relativeTime } from './format.ts'
+import { byline } from './format.ts'
 import { RowTable } from './layout.tsx'
 
 interface Props {
@@ -29,6 +30,7 @@ export function History({ kind, name, onClose, onRestored }: Props): ReactNode {
   const old = useApi<Record<string, unknown>[]>(shown ? `${path}?revision=${shown}${sample}` : null)
   const current = useApi<unknown>(live && !sample ? `${path}?revision=${live.revision}` : null)
   const action = useAction()
+  const mayRestore = useMayPublish(kind)
   const restore = async (): Promise<void> => {
     await call('POST', `${path}/rollback`, { body: { revision: shown }, basedOn: live?.revision })
     await onRestored?.()
@@ -40,15 +42,13 @@ export function History({ kind, name, onClose, onRestored }: Props): ReactNode {
         {(all) => (
           <div className="history">
             <ul>
-              {all.map(({ revision, origin, created_at }) => (
+              {all.map(({ revision, ...written }) => (
                 <li key={revision}>
                   <button type="button" aria-pressed={revision === shown} onClick={() => choose(revision)}>
                     <strong>
                       Revision {revision} {revision === live?.revision && <span className="badge succeeded">live</span>}
                     </strong>
-                    <span className="muted">
-                      {relativeTime(created_at)}, by {origin}
-                    </span>
+                    <span className="muted">{byline(written)}</span>
                   </button>
                 </li>
               ))}
@@ -71,16 +71,18 @@ export function History({ kind, name, onClose, onRestored }: Props): ReactNode {
         )}
       </Await>
       <Alert error={action.error} />
-      <footer>
-        <button
-          type="button"
-          className="primary"
-          disabled={shown === live?.revision || action.busy}
-          onClick={() => action.run(restore)}
-        >
-          Roll back to revision {shown}
-        </button>
-      </footer>
+      {mayRestore && (
+        <footer>
+          <button
+            type="button"
+            className="primary"
+            disabled={shown === live?.revision || action.busy}
+            onClick={() => action.run(restore)}
+          >
+            Roll back to revision {shown}
+          </button>
+        </footer>
+      )}
     </Dialog>
   )
 }

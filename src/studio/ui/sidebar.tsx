@@ -11,14 +11,17 @@ import {
   LogOut,
   Puzzle,
   Settings,
+  UserRound,
+  Users,
   Workflow,
 } from 'lucide-react'
-import type { ReactNode } from 'react'
+import { type ReactNode, use } from 'react'
 import { Link, useLocation } from 'wouter'
 import type { DailyUsage } from '../../api/site.ts'
 import { useApi } from '../api/hooks.ts'
 import { useKinds } from '../api/kinds.ts'
-import { signOut } from '../api/session.ts'
+import { SignedIn, useMay } from '../api/rights.ts'
+import { currentToken, signOut } from '../api/session.ts'
 import { formatNumber, toWords } from './format.ts'
 
 const SECTIONS = {
@@ -34,13 +37,21 @@ const SECTIONS = {
   settings: Settings,
 }
 
+const ACCESS_SIGN_OUT = '/cdn-cgi/access/logout'
+
 export function Sidebar(): ReactNode {
-  const [location] = useLocation()
+  const [route] = useLocation()
+  const user = use(SignedIn)
+  const isAdmin = useMay('admin')
   const usage = useApi<DailyUsage>('/usage', {
     refreshInterval: 30_000,
   }).data
   const plainKinds = (useKinds().data?.items ?? []).filter(({ kind }) => !Object.hasOwn(SECTIONS, kind))
-  const sections = { ...SECTIONS, ...Object.fromEntries(plainKinds.map(({ kind }) => [kind, FileJson])) }
+  const sections = {
+    ...SECTIONS,
+    ...Object.fromEntries(plainKinds.map(({ kind }) => [kind, FileJson])),
+    ...(isAdmin && { team: Users }),
+  }
   return (
     <nav className="sidebar" aria-label="Studio">
       <p className="brand">
@@ -51,7 +62,7 @@ export function Sidebar(): ReactNode {
           key={section}
           href={`/${section}`}
           title={toWords(section)}
-          aria-current={location.startsWith(`/${section}`) ? 'page' : undefined}
+          aria-current={route.startsWith(`/${section}`) ? 'page' : undefined}
         >
           <Icon size={17} aria-hidden /> <span>{toWords(section)}</span>
         </Link>
@@ -66,7 +77,17 @@ export function Sidebar(): ReactNode {
           Model: {usage.model ?? 'none set'}
         </div>
       )}
-      <button type="button" title="Sign out" onClick={() => signOut('out')}>
+      <p className="user" title={`Signed in as ${user.name}, ${user.role}`}>
+        <UserRound size={17} aria-hidden />
+        <span>
+          <strong>{user.name}</strong> {toWords(user.role)}
+        </span>
+      </p>
+      <button
+        type="button"
+        title="Sign out"
+        onClick={() => (currentToken() ? signOut('out') : location.assign(ACCESS_SIGN_OUT))}
+      >
         <LogOut size={17} aria-hidden /> <span>Sign out</span>
       </button>
     </nav>
