@@ -315,7 +315,7 @@ test('a click in a preview that is behind selects the block that was clicked, an
   await studio.put('/pages/behind', { blocks: ['A', 'B', 'C'].map(text) })
   const tab = await studio.open('/pages/behind')
   await tab.preview.getByText('B', { exact: true }).waitFor()
-  const release = await holdAnswers(tab, '**/_api/render', 'POST')
+  const release = await holdAnswers(tab, '**/_api/render*', 'POST')
   await tab.getByRole('treeitem').first().click()
   await tab.keyboard.press('Delete')
   await tab.getByRole('treeitem').last().click()
