@@ -112,7 +112,7 @@ test('keeps placeholders as tokens, inserts a variable from the list, and edits 
   const tab = await edit([loop('Try {{item|upper}}, not \\{{ this }}')], { vars: { shop: 'Leaf' } })
   await tab.doubleClick('Try ASSAM, not {{ this }}')
   await tab.shows('It changes everywhere')
-  expect(await tab.typed.locator('.token').allInnerTexts()).toEqual(['item'])
+  expect(await tab.typed.locator('.token').allInnerTexts()).toEqual(['Item'])
   await tab.keyboard.type(' at ')
   await tab.getByRole('toolbar', { name: 'Typing' }).getByText('Insert a variable').click()
   await tab.button('Shop').click()

@@ -49,8 +49,8 @@ test.each(
 test('only whole, sound placeholders become tokens', () => {
   const source = 'Hi {{ a.b | default: "}}" }}, \\{{ c }} {{ d | nope }} {{e}} {{ f'
   expect(placeholdersIn(source).map(({ from, to, name }) => [source.slice(from, to), name])).toEqual([
-    ['{{ a.b | default: "}}" }}', 'a › b'],
-    ['{{e}}', 'e'],
+    ['{{ a.b | default: "}}" }}', 'A › B'],
+    ['{{e}}', 'E'],
   ])
 })
 

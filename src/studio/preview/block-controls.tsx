@@ -30,8 +30,9 @@ interface Shown {
 const EMPTY_HEIGHT = 64
 const BAR_HEIGHT = 32
 const PLUS_RADIUS = 11
-// In a narrower block, the toolbar would cover a "+" in the middle.
-const WIDE = 620
+const WIDEST_BAR = 340
+// A narrower block has its toolbar on the left.
+const WIDE = 480
 
 /** What lies over the preview to change its blocks: the places to add one, and a toolbar on the selected one. */
 export function BlockControls(props: Props): ReactNode {
@@ -59,6 +60,8 @@ export function BlockControls(props: Props): ReactNode {
 /** An element with its neighbours from the same block, as the paragraphs of Markdown are. */
 function runAround(element: Element): Element[] {
   const run = [element]
+  // Neighbours in a row are repetitions, such as the cards of a grid.
+  if (standsInRow(element)) return run
   const isSame = (other: Element | null): other is Element => blockPathOf(other) === blockPathOf(element)
   for (let one = element.previousElementSibling; isSame(one); one = one.previousElementSibling) run.unshift(one)
   for (let one = element.nextElementSibling; isSame(one); one = one.nextElementSibling) run.push(one)
@@ -97,7 +100,7 @@ function pointsBeside(elements: Element[]): Pick<Box, 'left' | 'top'>[] {
     }))
     return first.matches(':dir(rtl)') ? sides.reverse() : sides
   }
-  const x = inView(left + (width < WIDE ? PLUS_RADIUS : width / 2))
+  const x = inView(left + (width < WIDE ? PLUS_RADIUS : Math.min(width / 2, width - WIDEST_BAR)))
   // The first block of a page may touch its top.
   const above = top >= 0 ? Math.max(top - PLUS_RADIUS, PLUS_RADIUS) : top - PLUS_RADIUS
   return [above, top + height + PLUS_RADIUS].map((y) => ({ left: x, top: y }))

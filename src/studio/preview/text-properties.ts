@@ -2,6 +2,7 @@ import { lonePlaceholder, type Placeholder, parseTemplate, type Template } from 
 import { isRecord, own } from '../../core/values/values.ts'
 import type { Schema } from '../api/json-schema.ts'
 import { narrow } from '../forms/schema.ts'
+import { toWords } from '../ui/format.ts'
 
 /** A string among a block's properties that the page may show. */
 export interface TextProperty {
@@ -69,7 +70,7 @@ export function placeholdersIn(source: string): { from: number; to: number; name
 }
 
 function nameOf({ source }: Placeholder): string {
-  return (source.slice(2, -2).split('|')[0] ?? '').trim().replaceAll('.', ' › ')
+  return (source.slice(2, -2).split('|')[0] ?? '').trim().split('.').map(toWords).join(' › ')
 }
 
 /** A text as it looks while it is typed, with a name for each placeholder. */

@@ -1,6 +1,6 @@
 import { Decoration, type DecorationSet, keymap, WidgetType } from '@codemirror/view'
 import { EditorView, minimalSetup } from 'codemirror'
-import { type ReactNode, useEffectEvent, useLayoutEffect, useRef, useState } from 'react'
+import { type ReactNode, useEffect, useEffectEvent, useLayoutEffect, useRef, useState } from 'react'
 import type { Properties } from '../../core/values/values.ts'
 import { VariableDialog } from '../forms/variable-picker.tsx'
 import { borrowFonts } from './borrow-fonts.ts'
@@ -43,6 +43,15 @@ export default function TypingField({ frame, page, printed, notes, onEnd }: Prop
     return true
   }
   const onKey = useEffectEvent(end)
+
+  // A press elsewhere does not always move the focus: not on a disabled button, nor in a window that has none.
+  const onPress = useEffectEvent(({ target }: Event) => {
+    if (!isPicking && target instanceof Element && !target.closest('.typing')) end(true)
+  })
+  useEffect(() => {
+    addEventListener('pointerdown', onPress, true)
+    return () => removeEventListener('pointerdown', onPress, true)
+  }, [])
 
   useLayoutEffect(() => {
     const returnFonts = borrowFonts(frame)
