@@ -101,3 +101,10 @@ test('only the listed origins may read fragments, JSON and events', async () => 
   )
   expect((await ask('json', 'https://evil.test', preflight)).status).toBe(405)
 })
+
+test('a page that lacks its row shares no answer of the origin’s', async () => {
+  const site = await start({ cors: ['https://app.test'] })
+  await site.put('/pages/tea', { data: { tea: { dataset: 'none', one: true } }, blocks: [text('Ours')] })
+  expect((await site.fetch('/tea?_format=json', { headers: { origin: 'https://app.test' } })).status).toBe(404)
+  expect(site.requests).toEqual([])
+})

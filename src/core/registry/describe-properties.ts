@@ -1,4 +1,4 @@
-import { isRecord, listAt, own, textAt } from '../values/values.ts'
+import { dig, isRecord, listAt, own, textAt } from '../values/values.ts'
 
 export interface PropertyLine {
   name: string
@@ -23,12 +23,18 @@ export function describeProperties(schema: unknown): PropertyLine[] {
   const properties = own(schema, 'properties')
   return Object.entries(isRecord(properties) ? properties : {}).map(([name, property]) => ({
     name,
-    type: describeType(property),
+    type: describeType(referenced(property, schema)),
     initial: listAt(schema, 'required').includes(name)
       ? 'required'
       : (JSON.stringify(own(property, 'default') ?? undefined) ?? ''),
     note: noteOn(property),
   }))
+}
+
+/** A lazy schema is described once, under `$defs`. */
+function referenced(property: unknown, root: unknown): unknown {
+  const [, name] = textAt(property, '$ref')?.split('#/$defs/') ?? []
+  return name ? dig(root, ['$defs', name]) : property
 }
 
 /** Its title in the studio, and its help. */

@@ -1,3 +1,6 @@
+/** A base for relative URLs, where the site's own address does not matter or is not known. */
+export const NO_SITE_URL = 'https://relative.invalid'
+
 // A URL's host may hold ";", "," or "*", which mean something else in a Content-Security-Policy.
 const PLAIN_ORIGIN = /^https?:\/\/([\w.-]+|\[[\da-f:]+\])(:\d+)?$/
 
@@ -9,6 +12,6 @@ export function writtenOrigin(url: string): string | undefined {
   const [start = '', ...rest] = url.split('{{')
   if (rest.length > 0 && !/^(https?:)?\/\/[^/?#]+[/?#]|^(?!\/\/)[^:/?#]*[/?#]/i.test(start)) return undefined
   if (!/^([a-z][\w+.-]*:|\/[/\\])/i.test(start)) return "'self'"
-  const origin = URL.parse(start, 'https://relative.invalid')?.origin ?? ''
+  const origin = URL.parse(start, NO_SITE_URL)?.origin ?? ''
   return PLAIN_ORIGIN.test(origin) ? origin : undefined
 }

@@ -4,14 +4,13 @@ import { fillTemplate, placeholderText, placeholderValue } from '../../core/plac
 import { lonePlaceholder, parseTemplate, type Template, templateVars } from '../../core/placeholders/parse.ts'
 import { isRecord } from '../../core/values/values.ts'
 import type { Variables } from '../../core/variables/variables.ts'
+import { NO_SITE_URL } from '../document/written-origin.ts'
 
 /** A value in the head, with the variables that it depends on. */
 export interface HeadValue<T> {
   vars: string[]
   read(variables: Variables): T
 }
-
-const NO_SITE_URL = 'https://relative.invalid'
 
 export function parseText(text: string | undefined, path: Path, faults: Fault[]): Template {
   try {

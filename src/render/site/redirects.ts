@@ -11,6 +11,7 @@ import {
   routeShape,
   splitPath,
 } from '../../core/paths/route.ts'
+import { NO_SITE_URL } from '../document/written-origin.ts'
 import {
   allPrefixes,
   type LanguagePaths,
@@ -47,7 +48,6 @@ interface Move {
 const TARGET = /^(https?:\/\/[^\s/?#@\\]+)?(\/(?![/\\])[^?#]*)?(?:\?([^#]*))?(#.*)?$/i
 const PARAM = /:([A-Za-z]\w*)\*?/g
 const WHOLE_PARAM = /(?<=\/):([A-Za-z]\w*)\*?/g
-const NO_SITE_URL = 'https://relative.invalid'
 // Browsers give up at about twenty.
 const MOST_HOPS = 20
 

@@ -37,11 +37,15 @@ export function servePage(
 
   const format = chooseFormat(visit.header('accept'), named)
   const fragment = format === 'fragment' ? { id: visit.query('_BLOCK')?.[0] || undefined } : undefined
-  const missing = fragment?.id
-    ? () => plainResponse(404, 'This page has no such block that can be shown alone')
-    : notFound
+  // What the origin answers is not ours to share with other sites.
+  const isShared = cors && format !== 'html'
+  const missing = fragment || (isShared && hasOrigin(visit.env)) ? noSuchPart : notFound
   const answer = after(startPage(page, visit, site, exposureReporter(visit, plan.page.route), fragment), (render) =>
     render ? respond(render, visit, format) : missing(),
   )
-  return cors && format !== 'html' ? after(answer, (response) => withCors(response, visit, cors)) : answer
+  return isShared ? after(answer, (response) => withCors(response, visit, cors)) : answer
+}
+
+function noSuchPart(): Response {
+  return plainResponse(404, 'There is no such page, or it has no such block that can be shown alone')
 }
