@@ -19,6 +19,16 @@ async function rewrite(tab, index, content) {
   await tab.field('Content').fill(content)
 }
 
+/** Has someone else act just before the tab's next write arrives, so that no refresh can show it earlier. */
+function justBefore(tab, method, act) {
+  let acted
+  return tab.route('**/_api/pages/**', async (route) => {
+    if (route.request().method() === method) acted ??= act()
+    await acted
+    await route.fallback()
+  })
+}
+
 async function looksRight(tab, name) {
   await tab.shot(`team-${name}`)
   expect(await seriousViolations(tab)).toEqual([])
@@ -224,7 +234,10 @@ test('merges two people’s changes to different blocks, and asks only about a r
   await draftIs('both', ['One by Ann', 'Two by Bob', 'Three'])
   await bob.shows('Changes by ann have been merged in')
 
-  await studio.put('/pages/both/draft', page('Tea for all', 'Coffee for none', 'Three by admin'))
+  await bob.shows('Draft saved')
+  await justBefore(bob, 'PUT', () =>
+    studio.put('/pages/both/draft', page('Tea for all', 'Coffee for none', 'Three by admin')),
+  )
   await rewrite(bob, 0, 'First by Bob')
   await bob.getByRole('radio', { name: 'Yours First by Bob' }).check()
   expect(await bob.getByRole('radio').count()).toBe(2)
@@ -234,7 +247,9 @@ test('merges two people’s changes to different blocks, and asks only about a r
   await bob.shows('Draft saved')
 
   // A publisher sees every change to the draft before it goes live.
-  await studio.put('/pages/both/draft', page('First by Bob', 'Slipped in', 'Three by admin'))
+  await justBefore(bob, 'POST', () =>
+    studio.put('/pages/both/draft', page('First by Bob', 'Slipped in', 'Three by admin')),
+  )
   await bob.button('Publish').click()
   await bob.shows('Nothing was published')
   await bob.shot('team-merged')
@@ -247,6 +262,17 @@ test('merges two people’s changes to different blocks, and asks only about a r
     title: 'Pushed',
     ...page('First by Bob', 'Slipped in', 'Three by admin', 'Four'),
   })
+})
+
+test('an upload that is swapped after a publisher’s look does not go live unseen', async () => {
+  const upload = (colour) => studio.put('/uploads/swap.svg', PICTURE.replace('teal', colour))
+  await upload('green')
+  await studio.put('/pages/swap/draft', { blocks: [{ type: 'image', properties: { src: '/swap.svg', alt: '' } }] })
+  const tab = await studio.open('/pages/swap')
+  await justBefore(tab, 'POST', () => upload('red'))
+  await tab.button('Publish').click()
+  await tab.shows(/A file that this draft uses was changed by admin.*Nothing was published/)
+  expect((await fetch(`${studio.dev.url}/swap.svg`)).status).toBe(404)
 })
 
 test('takes over the drafts that a browser holds in the first format', async () => {

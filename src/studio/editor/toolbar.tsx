@@ -117,9 +117,7 @@ export function Toolbar({ kind, name, draft, viewer, publishing }: Props): React
       />
       {dialog === 'history' && <History kind={kind} name={name} onRestored={() => shared.refresh()} onClose={close} />}
       {dialog === 'share' && <ShareDialog draft={draft} viewer={viewer} onClose={close} />}
-      {dialog === 'schedule' && (
-        <ScheduleDialog at={status?.scheduled?.at} onSchedule={(at) => shared.publish(at)} onClose={close} />
-      )}
+      {dialog === 'schedule' && <ScheduleDialog at={status?.scheduled?.at} shared={shared} onClose={close} />}
       {dialog === 'discard' && (
         <FormDialog
           title="Discard the draft?"

@@ -5,8 +5,8 @@ import type { Unsaved } from './browser-copy.ts'
 
 /** Someone else's change, to be merged into an edit. */
 export interface Incoming {
-  /** What they did: saved the draft, published, discarded the draft, or deleted the document. */
-  cause: 'saved' | 'published' | 'discarded' | 'deleted'
+  /** What they did: saved the draft, changed an upload that it uses, published, discarded the draft, or deleted the document. */
+  cause: 'saved' | 'uploaded' | 'published' | 'discarded' | 'deleted'
   author?: string
   /** The last document that both edits share. */
   ancestor: Properties
@@ -28,7 +28,11 @@ export function nextIncoming(
     const [older, newer] = isAhead ? [draft.base, base] : [base, draft.base]
     // A save whose answer was lost is not someone else's change.
     const ancestor = isSameJson(sent, theirs) ? theirs : (saved ?? older).document
-    return { cause: 'saved', author: draft.status.author, ancestor, theirs, base: newer, saved: draft.saved }
+    // A changed upload gives the drafts that use it a new version, with the same content.
+    const isRenewed =
+      saved?.base === draft.saved.base && isSameJson(saved.document, theirs) && !isSameJson(sent, theirs)
+    const cause = isRenewed && draft.status.uploads.length > 0 ? 'uploaded' : 'saved'
+    return { cause, author: draft.status.author, ancestor, theirs, base: newer, saved: draft.saved }
   }
   const isDeleted = live.revision === 0 && base.revision > 0
   const next = { base: live, saved: draft?.saved }

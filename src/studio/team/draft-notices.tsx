@@ -44,6 +44,8 @@ export function DraftNotices({ draft: { state, shared }, mayPublish, onSchedule,
   const { failure, clash, merged, status, isAtRisk } = state
   const cancelling = useAction()
   const scheduled = status?.scheduled
+  // These belong to no field, and a preview does not find them.
+  const aboutUploads = status?.uploads.length ? [...status.faults, ...status.warnings].filter(({ path }) => !path) : []
   const keptWhere = isAtRisk
     ? 'Keep this tab open, or your changes are lost.'
     : 'Your changes are kept in this browser.'
@@ -72,6 +74,11 @@ export function DraftNotices({ draft: { state, shared }, mayPublish, onSchedule,
             {state.isHeldBack && <strong>Nothing was published or scheduled. Look it over, and try again.</strong>}
           </p>
           <IconButton icon={X} label="Dismiss" onClick={() => shared.dismissMerged()} />
+        </div>
+      )}
+      {aboutUploads.length > 0 && (
+        <div className="alert warn">
+          <p>{aboutUploads.map(({ message }) => message).join('\n')}</p>
         </div>
       )}
       {scheduled && (
@@ -113,6 +120,7 @@ export function DraftNotices({ draft: { state, shared }, mayPublish, onSchedule,
 function describeMerged({ cause, author, base }: Incoming): string {
   return {
     saved: `Changes by ${author} have been merged in.`,
+    uploaded: `A file that this draft uses was changed by ${author}. Reload the studio to see it.`,
     published: `Revision ${base.revision} was published meanwhile, and its changes are shown here.`,
     discarded: 'Someone else has discarded the draft. Undo brings it back.',
     deleted: 'Someone else has deleted this from the site. Publishing brings it back.',

@@ -3,23 +3,25 @@ import { ApiError } from '../api/client.ts'
 import { Labelled } from '../forms/inputs.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
 import { localTime, relativeTime } from '../ui/format.ts'
+import type { SharedDraft } from './shared-draft.ts'
 
 interface Props {
   /** The time that is set already. */
   at: string | undefined
-  onSchedule(at: Date): Promise<void>
+  shared: SharedDraft
   onClose(): void
 }
 
 /** Asks when to publish, in the browser's time zone. */
-export function ScheduleDialog({ at, onSchedule, onClose }: Props): ReactNode {
+export function ScheduleDialog({ at, shared, onClose }: Props): ReactNode {
   const [typed, setTyped] = useState(() =>
     toFieldValue(at && new Date(at) > new Date() ? new Date(at) : nineTomorrow()),
   )
+  const [seen] = useState(() => shared.seenSoFar())
   const time = new Date(typed)
   async function submit(): Promise<void> {
     if (!(time > new Date())) throw new ApiError(422, 'That time has passed. Choose a later one')
-    await onSchedule(time)
+    await shared.publish(time, seen)
   }
   return (
     <FormDialog title="Publish at a time" submit="Schedule" onSubmit={submit} onClose={onClose}>

@@ -93,13 +93,17 @@ export class SharedDraft {
     if (clash) this.#apply(clash, merge(clash.ancestor, editing.now.document, clash.theirs, choices).document)
   }
 
+  /** For `publish`, if a dialog hides the draft from now until then. */
+  seenSoFar(): number {
+    return this.#draftMerges
+  }
+
   dismissMerged(): void {
     this.#set({ merged: undefined, isHeldBack: false })
   }
 
   /** Publishes it now, or at a time. It stops short if the draft has a change that the person has not seen. */
-  publish(at?: Date): Promise<void> {
-    const seen = this.#draftMerges
+  publish(at?: Date, seen = this.#draftMerges): Promise<void> {
     return this.#inTurn(async () => {
       for (let attempt = 1; ; attempt++) {
         // A document that is new and empty has no draft yet.
@@ -233,7 +237,7 @@ export class SharedDraft {
     // Undo starts afresh after a merge, or it would take back the other person's change.
     const next =
       cause === 'discarded' ? withEdit(editing, { document }) : startEditing(followSelection(editing.now, document))
-    const isNews = isChanged || cause === 'deleted'
+    const isNews = isChanged || cause === 'deleted' || cause === 'uploaded'
     if (isNews && cause !== 'published') this.#draftMerges++
     this.#set({
       base,
