@@ -73,7 +73,7 @@ async function loadPrompt(
     const prompt = []
     for (const { role, content } of validate(PromptFile, parseFlowYaml(await readFile(path)))) {
       place = `${path}, message ${prompt.length + 1}`
-      prompt.push({ role, template: await compileJinja(content) })
+      prompt.push({ role, template: compileJinja(content) })
     }
     return prompt
   } catch (error) {

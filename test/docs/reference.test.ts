@@ -6,7 +6,9 @@ import { beforeAll, describe, expect, test } from 'vitest'
 import { program } from '../../src/cli/program.ts'
 import { LIMITS, overLimit } from '../../src/core/limits/limits.ts'
 import { parseTemplate } from '../../src/core/placeholders/parse.ts'
-import { FILTERS, METHODS, TESTS } from '../../src/flow/jinja/library.ts'
+import { GLOBALS } from '../../src/flow/jinja/globals.ts'
+import { FILTERS, TESTS } from '../../src/flow/jinja/library.ts'
+import { METHODS } from '../../src/flow/jinja/methods.ts'
 import { providerSettings } from '../../src/providers/providers.ts'
 import { PageSchema } from '../../src/render/page/parse-page.ts'
 import { ScheduleSchema } from '../../src/runs/requests/schedule.ts'
@@ -68,10 +70,15 @@ describe('the manual lists', () => {
     expect(unlisted('docs/models.md', keys)).toEqual([])
   })
 
-  test('the Jinja filters, methods and tests that there are', () => {
-    for (const [title, known] of Object.entries({ Filters: FILTERS, Methods: METHODS, Tests: TESTS })) {
+  test('the Jinja filters, methods, tests and globals that there are', () => {
+    for (const [title, known] of Object.entries({
+      Filters: FILTERS,
+      Methods: METHODS,
+      Tests: TESTS,
+      Globals: GLOBALS,
+    })) {
       const [row] = matches(unpadded('docs/flows.md'), new RegExp(`^\\| ${title} \\|.*`, 'gm'))
-      expect(matches(row, /`(\w+)`/g)).toEqual(Object.keys(known).sort())
+      expect(matches(row, /`([^`]+)`/g)).toEqual(Object.keys(known).sort())
     }
   })
 

@@ -36,7 +36,7 @@ test('a library that few pages need is evaluated on first use', async () => {
   expect([...evaluated].filter((name) => !EAGER.includes(name))).toEqual([])
   evaluated.clear()
   await admin(workerd.urls.site, 'PUT', '/flows/f', { files: flowFiles(ask('a', 'q')) })
-  await expect.poll(() => [...evaluated]).toEqual(['yaml', '@huggingface/jinja'])
+  await expect.poll(() => [...evaluated]).toEqual(['yaml'])
 })
 
 test('a project’s bundle is small, and all ASCII', async () => {

@@ -34,7 +34,8 @@ export const LIMITS = {
   urlSeconds: { max: 5, of: 'seconds for the answer to a url binding' },
   runConcurrency: { max: 256, of: 'open requests in a run on the Worker' },
   flowRows: { max: 5_000_000, of: 'rows in a flow' },
-  templateSteps: { max: 1_000_000, of: 'loop turns in a prompt template' },
+  templateSteps: { max: 1_000_000, of: 'steps in a prompt template' },
+  templateDepth: { max: 500, of: 'levels of nesting in a prompt template' },
   templateText: { max: 16 * MIB, of: 'characters from a prompt template' },
   patternLength: { max: 500, of: 'characters in a $regex pattern' },
 } satisfies Record<string, { max: number; of: string }>

@@ -1,131 +1,135 @@
-import { unknownName } from '../../core/faults/suggest.ts'
-import { type Callable, FILTERS, METHODS, RANGE, TESTS } from './library.ts'
-import type { Node } from './syntax.ts'
-import { COMPARISONS, isTruthy, member, OPERATORS, print, slice, toNumber } from './values.ts'
+import { own } from '../../core/values/values.ts'
+import { handleItems, nested, releasing } from './budget.ts'
+import { arrange, invoke, lookUp } from './builtin.ts'
+import { COMPARISONS } from './comparisons.ts'
+import { FILTERS, NAME_ARGUMENTS, TESTS } from './library.ts'
+import { call, callMethod, checkMethod } from './methods.ts'
+import type { Names } from './names.ts'
+import { COLLECTIONS, OPERATORS } from './operators.ts'
+import type { Scope } from './scope.ts'
+import type { Argument, CallExpression, Expression } from './syntax.ts'
+import { inUse, isTruthy, iterate, type Keywords, kept, toDict, toText } from './values.ts'
 
-export type Variables = Map<string, unknown>
-export type Expression = (variables: Variables) => unknown
+export type Evaluate = (scope: Scope) => unknown
 
-const CONSTANTS = new Map(
-  Object.entries({ true: true, True: true, false: false, False: false, none: null, None: null }),
-)
+const TABLES = { filter: FILTERS, test: TESTS }
 
 /**
- * Compiles an expression to a closure with Python's meaning, and tells `use` of each variable that it reads.
- * @throws SyntaxError for what is not supported.
+ * Compiles an expression to a closure with Python's meaning, and tells `names` of each variable that it reads.
+ * @throws SyntaxError for an unknown filter, test or method, and for arguments that do not fit.
  */
-export function compileExpression(node: Node, use: (name: string) => void): Expression {
-  const compile = (inner: Node | undefined): Expression => (inner ? compileExpression(inner, use) : () => undefined)
+export function compileExpression(node: Expression, names: Names): Evaluate {
+  const evaluate = compileOperand(node, names)
+  return (scope) => releasing(() => evaluate(scope))
+}
+
+/** An operand's value counts as held until the expression around it has its own. */
+function compileOperand(node: Expression, names: Names): Evaluate {
+  if (node.type === 'constant') return () => node.value
+  if (node.type === 'name') return reading(node.name, names, false)
+  const evaluate = nested(() => compound(node, names))
+  return (scope) => {
+    handleItems(1)
+    return inUse(releasing(() => nested(() => evaluate(scope))))
+  }
+}
+
+function reading(name: string, names: Names, isCalled: boolean): Evaluate {
+  names.read(name, isCalled)
+  return (scope) => scope.get(name)
+}
+
+function compound(node: Exclude<Expression, { type: 'constant' | 'name' }>, names: Names): Evaluate {
+  const compile = (inner: Expression): Evaluate => compileOperand(inner, names)
   switch (node.type) {
-    case 'StringLiteral':
-    case 'IntegerLiteral':
-    case 'FloatLiteral':
-      return () => node.value
-    case 'Identifier':
-      if (CONSTANTS.has(node.value)) return () => CONSTANTS.get(node.value)
-      use(node.value)
-      return (variables) => variables.get(node.value)
-    case 'ArrayLiteral':
-    case 'TupleLiteral':
-      return applying(node.value.map(compile), (...items) => items)
-    case 'ObjectLiteral': {
-      const entries = [...node.value].map(([key, value]) => ({ key: compile(key), value: compile(value) }))
-      return (variables) =>
-        Object.fromEntries(entries.map(({ key, value }) => [print(key(variables)), value(variables)]))
-    }
-    case 'MemberExpression': {
-      const { object, property, computed } = node
-      if (property.type === 'SliceExpression')
-        return applying([object, property.start, property.stop, property.step].map(compile), slice)
-      return applying(
-        [compile(object), !computed && property.type === 'Identifier' ? () => property.value : compile(property)],
-        member,
+    case 'collection': {
+      const items = node.items.map(compile)
+      if (node.kind === 'dict') for (const item of node.items) names.keys.add(own(item, 'value'))
+      // What is written out in the template takes no memory of its own.
+      const counted = items.map(
+        (item, at): Evaluate => (node.items[at]?.type === 'constant' ? item : (scope) => kept(item(scope))),
       )
+      return (scope) => {
+        handleItems(items.length)
+        return COLLECTIONS[node.kind](counted.map((item) => item(scope)))
+      }
     }
-    case 'UnaryExpression': {
-      const sign = node.operator.value
-      return applying([compile(node.argument)], (value) =>
-        sign === 'not' ? !isTruthy(value) : toNumber(value) * (sign === '-' ? -1 : 1),
-      )
+    case 'operation': {
+      const apply: (...values: unknown[]) => unknown = OPERATORS[node.operator]
+      const operands = node.operands.map(compile)
+      return (scope) => apply(...operands.map((operand) => operand(scope)))
     }
-    case 'BinaryExpression':
-      return binary(node, compile)
-    case 'TestExpression': {
-      const test = lookUp(TESTS, node.test.value, 'test')
-      return applying([compile(node.operand)], (value) => test(value) !== node.negate)
+    case 'and':
+    case 'or': {
+      const [left, right] = [compile(node.left), compile(node.right)]
+      return (scope) => {
+        const value = left(scope)
+        return isTruthy(value) === (node.type === 'or') ? value : right(scope)
+      }
     }
-    case 'SelectExpression':
-      return choosing(compile(node.test), compile(node.lhs), compile(undefined))
-    case 'Ternary':
-      return choosing(compile(node.condition), compile(node.trueExpr), compile(node.falseExpr))
-    case 'FilterExpression': {
-      const { callee, args } = node.filter.type === 'CallExpression' ? node.filter : { callee: node.filter, args: [] }
-      return calling(lookUp(FILTERS, nameOf(callee), 'filter'), compile(node.operand), args, compile)
+    case 'choice': {
+      const [test, yes, no] = [compile(node.test), compile(node.yes), compile(node.no)]
+      return (scope) => (isTruthy(test(scope)) ? yes : no)(scope)
     }
-    case 'CallExpression': {
-      const { callee, args } = node
-      if (callee.type !== 'MemberExpression')
-        return calling(lookUp({ range: RANGE }, nameOf(callee), 'function'), compile(undefined), args, compile)
-      return calling(lookUp(METHODS, nameOf(callee.property), 'method'), compile(callee.object), args, compile)
+    case 'comparison': {
+      const first = compile(node.first)
+      const rest = node.rest.map(([operator, operand]) => ({ holds: COMPARISONS[operator], operand: compile(operand) }))
+      return (scope) => {
+        let right = first(scope)
+        return rest.every(({ holds, operand }) => {
+          const left = right
+          right = operand(scope)
+          return holds(left, right)
+        })
+      }
     }
     default:
-      throw new SyntaxError(`${node.type} is not supported`)
+      return calling(node, names)
   }
 }
 
-export function nameOf(node: Node): string {
-  if (node.type !== 'Identifier') throw new SyntaxError('Expected a plain name')
-  return node.value
-}
-
-function binary(
-  { operator, left, right }: Node & { type: 'BinaryExpression' },
-  compile: (node: Node) => Expression,
-): Expression {
-  const [a, b] = [compile(left), compile(right)]
-  if (operator.value === 'and') return choosing(a, b, a)
-  if (operator.value === 'or') return choosing(a, a, b)
-  const apply = lookUp({ ...OPERATORS, ...COMPARISONS }, operator.value, 'operator')
-  // Python chains comparisons: `a < b == c` means `a < b and b == c`, unless parentheses set the first apart.
-  const isChain =
-    left.type === 'BinaryExpression' &&
-    left.operator.depth === operator.depth &&
-    [operator, left.operator].every(({ value }) => Object.hasOwn(COMPARISONS, value))
-  return isChain ? choosing(a, applying([compile(left.right), b], apply), a) : applying([a, b], apply)
-}
-
-function calling(
-  [parameters, apply]: Callable,
-  subject: Expression,
-  args: Node[],
-  compile: (node?: Node) => Expression,
-): Expression {
-  const given = new Map(
-    args.map((arg, index): [string, Node] =>
-      arg.type === 'KeywordArgumentExpression'
-        ? [arg.key.value, arg.value]
-        : [parameters[index] ?? `number ${index + 1}`, arg],
-    ),
-  )
-  const stray = [...given.keys()].find((name) => !parameters.includes(name))
-  if (stray) throw new SyntaxError(`The argument ${stray} is not supported`)
-  return applying([subject, ...parameters.map((name) => compile(given.get(name)))], apply)
-}
-
-function applying(operands: Expression[], apply: (...values: unknown[]) => unknown): Expression {
-  return (variables) => apply(...operands.map((operand) => operand(variables)))
-}
-
-function choosing(test: Expression, yes: Expression, no: Expression): Expression {
-  return (variables) => {
-    const tested = test(variables)
-    const chosen = isTruthy(tested) ? yes : no
-    return chosen === test ? tested : chosen(variables)
+function calling({ type, name, subject: subjectNode, args }: CallExpression, names: Names): Evaluate {
+  const variable = subjectNode.type === 'name' ? subjectNode.name : undefined
+  if (type === 'method' && variable === 'self' && names.has(`self.${name}`))
+    return calling({ type: 'call', name, subject: { type: 'name', name: `self.${name}` }, args }, names)
+  const isFunction = type === 'call' || (variable === 'dict' && name === 'fromkeys')
+  const subject = variable && isFunction ? reading(variable, names, true) : compileOperand(subjectNode, names)
+  const given = compileArguments(args, names)
+  if (type === 'call') return (scope) => call(subject(scope), name, ...given(scope))
+  if (type === 'method') {
+    if (!names.keys.has(name)) checkMethod(name)
+    return (scope) => callMethod(subject(scope), name, ...given(scope))
   }
+  const builtin = lookUp(TABLES[type], name, type)
+  checkArguments(name, builtin.parameters, args)
+  return (scope) => invoke(name, builtin, subject(scope), ...given(scope))
 }
 
-function lookUp<T>(table: Record<string, T>, name: string, what: string): T {
-  const found = Object.hasOwn(table, name) ? table[name] : undefined
-  if (!found) throw new SyntaxError(unknownName(what, name, Object.keys(table)))
-  return found
+/** Finds, before any row is rendered, what is wrong with the arguments whatever their values. */
+function checkArguments(name: string, parameters: string | undefined, args: Argument[]): void {
+  if (args.some((arg) => arg.name.startsWith('*'))) return
+  const positional = args.filter((arg) => !arg.name).map(({ value }) => value)
+  if (parameters !== undefined)
+    arrange(name, parameters, positional, new Map(args.filter((arg) => arg.name).map((arg) => [arg.name, null])))
+  const [index = -1, kind] = NAME_ARGUMENTS[name] ?? []
+  const named = own(positional[index], 'value')
+  if (kind && typeof named === 'string') lookUp(TABLES[kind], named, kind)
+}
+
+function compileArguments(args: Argument[], names: Names): (scope: Scope) => [unknown[], Keywords] {
+  for (const { name } of args) names.keys.add(name)
+  const compiled = args.map(({ name, value }) => ({ name, evaluate: compileOperand(value, names) }))
+  return (scope) => {
+    const values: unknown[] = []
+    const keywords: Keywords = new Map()
+    for (const { name, evaluate } of compiled) {
+      const value = evaluate(scope)
+      if (name === '*') for (const item of iterate(value)) values.push(item)
+      else if (name === '**') for (const [key, item] of toDict(value).pairs()) keywords.set(toText(key), item)
+      else if (name) keywords.set(name, value)
+      else values.push(value)
+      handleItems(values.length)
+    }
+    return [values, keywords]
+  }
 }

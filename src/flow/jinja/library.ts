@@ -1,135 +1,120 @@
-import { enforce } from '../../core/limits/limits.ts'
-import { isRecord, own } from '../../core/values/values.ts'
-import { compareAny } from '../python/compare.ts'
-import { dumpJson } from '../python/json.ts'
-import { represent, trim } from '../python/text.ts'
-import { isTruthy, iterate, member, print, range, toNumber } from './values.ts'
+import { nested } from './budget.ts'
+import { arrange, type Builtin, type Builtins, invoke, lookUp, takes, takesAny } from './builtin.ts'
+import { COMPARISONS, equal } from './comparisons.ts'
+import { DUMP_FILTERS } from './dump-filters.ts'
+import { attributeOf, LIST_FILTERS } from './list-filters.ts'
+import { member } from './members.ts'
+import { NUMBER_FILTERS } from './number-filters.ts'
+import { OPERATORS } from './operators.ts'
+import { TEXT_FILTERS } from './text-filters.ts'
+import { isLower, isUpper } from './text-methods.ts'
+import {
+  Dict,
+  Instance,
+  isFloat,
+  isIterable,
+  isTruthy,
+  iterate,
+  type Keywords,
+  kept,
+  Markup,
+  numeric,
+  plain,
+  print,
+  toText,
+} from './values.ts'
+import { WEB_FILTERS } from './web-filters.ts'
 
-/** A filter or a method: the names of its parameters, and what it does with its subject and their values. */
-export type Callable = [parameters: string[], apply: (subject: unknown, ...values: unknown[]) => unknown]
+// The tables of filters and tests, with those that call another by its name.
 
-const onText = (change: (text: string) => unknown): Callable => [[], (subject) => change(print(subject))]
-const stripping = (side: Parameters<typeof trim>[2]): Callable => [
-  ['chars'],
-  (subject, chars) => trim(print(subject), typeof chars === 'string' ? chars : undefined, side),
-]
-const capitalise = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1).toLowerCase()
-const fallback: Callable = [
-  ['default_value', 'boolean'],
-  (subject, value = '', boolean) =>
-    subject === undefined || (isTruthy(boolean) && !isTruthy(subject)) ? value : subject,
-]
-const length: Callable = [[], (subject) => iterate(subject).length]
+const check = (holds: (value: unknown) => boolean): Builtin => takes('', holds)
+const leaves = (value: unknown, divisor: unknown, rest: number): boolean => equal(OPERATORS['%'](value, divisor), rest)
+const comparing = (operator: keyof typeof COMPARISONS, ...names: string[]): Builtins =>
+  Object.fromEntries(
+    [operator, ...names].map((name) => [name, takes(operator === 'in' ? 'seq' : 'other', COMPARISONS[operator])]),
+  )
 
-const ON_TEXT: Record<string, Callable> = {
-  upper: onText((text) => text.toUpperCase()),
-  lower: onText((text) => text.toLowerCase()),
-  capitalize: onText(capitalise),
-  replace: [['old', 'new', 'count'], replace],
+export const TESTS: Builtins = {
+  defined: check((value) => value !== undefined),
+  undefined: check((value) => value === undefined),
+  none: check((value) => value === null),
+  true: check((value) => value === true),
+  false: check((value) => value === false),
+  boolean: check((value) => typeof value === 'boolean'),
+  string: check((value) => typeof plain(value) === 'string'),
+  number: check((value) => numeric(value) !== undefined),
+  integer: check((value) => typeof value === 'bigint' || Number.isInteger(value)),
+  float: check(isFloat),
+  mapping: check((value) => value instanceof Dict),
+  iterable: check(isIterable),
+  sequence: check(isIterable),
+  callable: check((value) => value === undefined || (value instanceof Instance && value.call !== undefined)),
+  escaped: check((value) => value instanceof Markup),
+  lower: check((value) => isLower(print(value))),
+  upper: check((value) => isUpper(print(value))),
+  odd: check((value) => leaves(value, 2, 1)),
+  even: check((value) => leaves(value, 2, 0)),
+  divisibleby: takes('num', (value, divisor) => leaves(value, divisor, 0)),
+  sameas: takes('other', (value, other) => value === other),
+  filter: check((name) => Object.hasOwn(FILTERS, print(name))),
+  test: check((name) => Object.hasOwn(TESTS, print(name))),
+  ...comparing('in'),
+  ...comparing('==', 'eq', 'equalto'),
+  ...comparing('!=', 'ne'),
+  ...comparing('<', 'lt', 'lessthan'),
+  ...comparing('<=', 'le'),
+  ...comparing('>', 'gt', 'greaterthan'),
+  ...comparing('>=', 'ge'),
 }
 
-export const FILTERS: Record<string, Callable> = {
-  ...ON_TEXT,
+function byName(kind: 'filter' | 'test', [name, ...values]: unknown[], keywords: Keywords): (item: unknown) => unknown {
+  const builtin = lookUp(kind === 'test' ? TESTS : FILTERS, toText(name), kind)
+  return (item) => nested(() => invoke(print(name), builtin, item, values, keywords))
+}
+
+/** Jinja2 takes any false value, None too, as having no items here. */
+const itemsIn = (value: unknown): unknown[] => (isTruthy(value) ? iterate(value) : [])
+
+function selecting(wanted: boolean, byAttribute: boolean): Builtin {
+  return takesAny((value, values, keywords) => {
+    if (byAttribute && values.length === 0) throw new TypeError('The name of an attribute is missing')
+    const [attribute, ...test] = byAttribute ? values : [null, ...values]
+    const holds = test.length > 0 ? byName('test', test, keywords) : isTruthy
+    return itemsIn(value).filter((item) => holds(attributeOf(item, attribute)) === wanted)
+  })
+}
+
+// A default that is given but undefined stays undefined.
+const fallback: Builtin = takes('default_value? boolean?', (value, ...given) =>
+  value === undefined || (isTruthy(given[1]) && !isTruthy(value)) ? (given.length > 0 ? given[0] : '') : value,
+)
+
+export const FILTERS: Builtins = {
+  ...TEXT_FILTERS,
+  ...NUMBER_FILTERS,
+  ...LIST_FILTERS,
+  ...WEB_FILTERS,
+  ...DUMP_FILTERS,
   default: fallback,
   d: fallback,
-  length,
-  count: length,
-  trim: stripping('both'),
-  title: onText((text) => text.replace(/[^-\s({[<]+/g, capitalise)),
-  string: onText((text) => text),
-  safe: [[], (subject) => subject],
-  list: [[], iterate],
-  first: [[], (subject) => iterate(subject)[0]],
-  last: [[], (subject) => iterate(subject).at(-1)],
-  int: [
-    ['default'],
-    (subject, otherwise = 0) =>
-      print(subject).trim() && Number.isFinite(Number(subject ?? Number.NaN)) ? Math.trunc(Number(subject)) : otherwise,
-  ],
-  sort: [[], (subject) => iterate(subject).toSorted((a, b) => compareAny(foldCase(a), foldCase(b)))],
-  join: [
-    ['d', 'attribute'],
-    (subject, glue = '', key) =>
-      join(
-        iterate(subject).map((item) => print(key === undefined ? item : member(item, key))),
-        print(glue),
-      ),
-  ],
-  tojson: [['indent'], toJson],
+  attr: takes('name', (value, name) => (value instanceof Dict ? undefined : member(value, toText(name)))),
+  select: selecting(true, false),
+  reject: selecting(false, false),
+  selectattr: selecting(true, true),
+  rejectattr: selecting(false, true),
+  map: takesAny((value, values, keywords) => {
+    const filter = values.length > 0 && byName('filter', values, keywords)
+    if (filter) return itemsIn(value).map((item) => kept(filter(item)))
+    const [attribute, otherwise] = arrange('map', 'attribute default?', [], keywords)
+    return itemsIn(value).map((item) => attributeOf(item, attribute, otherwise))
+  }),
 }
 
-export const METHODS: Record<string, Callable> = {
-  ...ON_TEXT,
-  items: [[], (subject) => Object.entries(mapping(subject))],
-  keys: [[], (subject) => Object.keys(mapping(subject))],
-  values: [[], (subject) => Object.values(mapping(subject))],
-  get: [
-    ['key', 'default'],
-    (subject, key, otherwise = null) =>
-      Object.hasOwn(mapping(subject), print(key)) ? own(subject, print(key)) : otherwise,
-  ],
-  strip: stripping('both'),
-  lstrip: stripping('start'),
-  rstrip: stripping('end'),
-  startswith: [['prefix'], (subject, prefix) => print(subject).startsWith(print(prefix))],
-  endswith: [['suffix'], (subject, suffix) => print(subject).endsWith(print(suffix))],
-  split: [
-    ['sep'],
-    (subject, separator) =>
-      typeof separator === 'string' ? print(subject).split(separator) : print(subject).split(/\s+/).filter(Boolean),
-  ],
-  join: [['iterable'], (subject, items) => join(iterate(items).map(print), print(subject))],
-}
-
-export const RANGE: Callable = [
-  ['start', 'stop', 'step'],
-  (_subject, start, stop, step = 1) =>
-    stop === undefined ? range(0, toNumber(start), 1) : range(toNumber(start), toNumber(stop), toNumber(step)),
-]
-
-export const TESTS: Record<string, (value: unknown) => boolean> = {
-  defined: (value) => value !== undefined,
-  undefined: (value) => value === undefined,
-  none: (value) => value === null,
-  true: (value) => value === true,
-  false: (value) => value === false,
-  boolean: (value) => typeof value === 'boolean',
-  string: (value) => typeof value === 'string',
-  number: (value) => typeof value === 'number' || typeof value === 'boolean',
-  mapping: isRecord,
-  iterable: (value) => value !== null && !['number', 'boolean'].includes(typeof value),
-  odd: (value) => Math.abs(toNumber(value) % 2) === 1,
-  even: (value) => toNumber(value) % 2 === 0,
-}
-
-function mapping(value: unknown): object {
-  if (!isRecord(value)) throw new TypeError(`${represent(value).slice(0, 60)} is not a mapping`)
-  return value
-}
-
-function foldCase(value: unknown): unknown {
-  return typeof value === 'string' ? value.toLowerCase() : value
-}
-
-function join(texts: string[], glue: string): string {
-  enforce(
-    'templateText',
-    texts.reduce((sum, text) => sum + text.length + glue.length, 0),
-  )
-  return texts.join(glue)
-}
-
-function replace(subject: unknown, old: unknown, replacement: unknown, count: unknown): string {
-  const pieces = print(old) === '' ? ['', ...print(subject), ''] : print(subject).split(print(old))
-  const replaced = typeof count === 'number' && count >= 0 ? count + 1 : pieces.length
-  return [join(pieces.slice(0, replaced), print(replacement)), ...pieces.slice(replaced)].join(print(old))
-}
-
-/** As Jinja2's: keys sorted, and everything but plain ASCII escaped, the characters of markup too. */
-function toJson(subject: unknown, indent: unknown): string {
-  if (subject === undefined) throw new TypeError('An undefined value cannot be written as JSON')
-  return dumpJson(subject, { sortKeys: true, indent: typeof indent === 'number' ? indent : undefined }).replace(
-    /[<>&'\x7f-\uffff]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  )
+/** Where a filter takes the name of another filter, or of a test. */
+export const NAME_ARGUMENTS: Record<string, [index: number, kind: 'filter' | 'test']> = {
+  map: [0, 'filter'],
+  select: [0, 'test'],
+  reject: [0, 'test'],
+  selectattr: [1, 'test'],
+  rejectattr: [1, 'test'],
 }

@@ -4,7 +4,7 @@ export interface DumpOptions {
   indent?: number
   /** With `indent`, keeps a list that holds no list or object on one line. */
   flatLists?: boolean
-  sortKeys?: boolean
+
   /** Writes what JSON cannot hold as its string, instead of throwing. */
   stringify?: boolean
 }
@@ -14,7 +14,7 @@ export function dumpJson(value: unknown, options: DumpOptions = {}, depth = 0): 
   const isList = Array.isArray(value)
   if (!isList && !isPlainObject(value) && !(value instanceof Map)) return dumpScalar(value, options)
   const entries = value instanceof Map ? [...value] : Object.entries(value)
-  if (options.sortKeys && !isList) entries.sort(([a], [b]) => (a < b ? -1 : 1))
+
   const members = entries.map(
     ([key, item]) => `${isList ? '' : `${JSON.stringify(key)}: `}${dumpJson(item, options, depth + 1)}`,
   )

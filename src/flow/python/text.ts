@@ -4,10 +4,9 @@ export const SPACE = '\\t-\\r\\x1c-\\x20\\x85\\xa0\\u1680\\u2000-\\u200a\\u2028\
 const IS_SPACE = new RegExp(`[${SPACE}]`)
 const ESCAPES: Record<string, string> = { '\\': '\\\\', "'": "\\'", '\n': '\\n', '\t': '\\t', '\r': '\\r' }
 
-/** Python's `strip`: white space by default, or else any of `characters`. */
-export function trim(text: string, characters?: string, side: 'both' | 'start' | 'end' = 'both'): string {
-  const isTrimmed = (at: number): boolean =>
-    characters === undefined ? IS_SPACE.test(text.charAt(at)) : characters.includes(text.charAt(at))
+/** Python's `strip` of white space, from both ends or from one. */
+export function trim(text: string, side?: 'start' | 'end'): string {
+  const isTrimmed = (at: number): boolean => IS_SPACE.test(text.charAt(at))
   let start = 0
   let end = text.length
   while (side !== 'end' && start < end && isTrimmed(start)) start++
