@@ -11,7 +11,7 @@ export const markdown = defineBlock({
     v.pipe(
       v.strictObject({
         content: field.titled('Content', v.optional(field.markdown()), {
-          help: 'Markdown: `**bold**`, `*italic*`, `[a link](/shop)`, and `#` before a heading.',
+          help: 'Markdown: `**bold**`, `*italic*`, `[a link](https://example.com)`, and `#` before a heading.',
         }),
         source: field.titled('Take the text from', v.optional(v.string()), {
           help: 'A variable to read as Markdown, such as the body of a post, in place of the content.',

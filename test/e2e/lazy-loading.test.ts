@@ -9,7 +9,7 @@ const MAX_BUNDLE_KIB = 1900
 
 // What an isolate may evaluate to publish and serve a page. Import any other library with `import()`.
 const EAGER = `@valibot/to-json-schema async-mutex croner entities eventsource-parser fastest-levenshtein
-  get-east-asian-width hono isbot linkify-it lru-cache markdown-it markdown-it-cjk-friendly mdurl p-map punycode.js
+  get-east-asian-width hono isbot jstat linkify-it lru-cache markdown-it markdown-it-cjk-friendly mdurl p-map punycode.js
   pure-rand uc.micro valibot`.split(/\s+/)
 
 const LIBRARY = /node_modules\/((?:@[^/]+\/)?[^/]+)\/.*\.[cm]?js$/
