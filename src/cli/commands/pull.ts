@@ -92,13 +92,15 @@ async function planChanges(
       const entry = findFile(site, kind, remote.name)
       const local = entry ? await localDigest(entry) : DELETED
       const syncs = syncsOf(record, `${kind}/${remote.name}`)
-      if (local === remote.digest) settled.push({ kind, remote })
+      const former = entry && local !== remote.digest ? await formatOf(kind).formerDigest?.(entry.file) : undefined
+      if (local === remote.digest || (local && former === remote.digest)) settled.push({ kind, remote })
       else if (!entry) {
         // What runs make is not part of the folder.
         if (remote.origin !== BY_RUN)
           changes.push({ action: 'create', kind, remote, file: undefined, isUnpushed: false })
       } else if (!wasSynced(syncs, remote)) {
-        const isUnpushed = isEdited(local, syncs, await client.history(kind, remote.name))
+        const history = await client.history(kind, remote.name)
+        const isUnpushed = [local, former ?? local].every((digest) => isEdited(digest, syncs, history))
         const action = remote.digest === DELETED ? 'remove' : 'update'
         // A file that is only ahead of the last push is for the next push to send.
         if (!isUnpushed || remote.origin !== PUSHED)

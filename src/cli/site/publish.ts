@@ -39,8 +39,12 @@ export async function planSteps(site: Site, client: AdminClient, record: SyncRec
       // Forcing compares the contents alone, so that a wrong record cannot hold an edit back.
       const isAsPulled = !force && syncs.some((synced) => synced.remote === remote?.digest && synced.local === digest)
       if (remote?.digest === digest || isAsPulled) continue
-      if (!force && remote?.origin === BY_RUN && isAsRunsFoundIt(digest, syncs, await client.history(kind, name)))
-        continue
+      if (!force && remote && remote.origin !== PUSHED) {
+        const former = await formatOf(kind).formerDigest?.(file)
+        const history = remote.origin === BY_RUN && (await client.history(kind, name))
+        if (history && [digest, former].some((one) => one && isAsRunsFoundIt(one, syncs, history))) continue
+        if (former === remote.digest && !wasSynced(syncs, remote)) continue
+      }
       const latest = remote ?? deleted.get(name)
       const conflict =
         !latest || latest.origin === PUSHED || wasSynced(syncs, latest)

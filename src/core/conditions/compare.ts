@@ -1,5 +1,5 @@
 import { hasTimeLayout, toInstant, writtenInstant } from '../text/instant.ts'
-import { composed, percentDecoded, readablePath, spelledBoolean, spelledNumber } from '../text/spelling.ts'
+import { composed, percentDecoded, readablePath, spelledBoolean, spelledNumber, unpadded } from '../text/spelling.ts'
 
 export type Equality = (actual: unknown, expected: unknown) => boolean
 
@@ -7,12 +7,13 @@ const STRICT_ISO_TIME = /^[\d-]{10}(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?
 
 /**
  * Equality across spellings: of an instant, of an accent, and of a boolean or number as text.
- * A number equals only the text that it prints as, since "007" and "90.750" are codes of their own.
+ * Text equals only the number that prints as it, since "007" and "90.750" are codes of their own. A number is also found
+ * by "90.750", which is how a CSV file may have spelled it.
  */
 export function same(actual: unknown, expected: unknown): boolean {
   if (actual === expected) return true
   if (typeof expected !== 'string') return typeof actual === 'string' && spells(actual, expected)
-  if (typeof actual !== 'string') return spells(expected, actual)
+  if (typeof actual !== 'string') return spells(typeof actual === 'number' ? unpadded(expected) : expected, actual)
   const instant = writtenInstant(expected)
   return instant === undefined ? composed(actual) === composed(expected) : instant === writtenInstant(actual)
 }

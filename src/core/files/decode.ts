@@ -1,6 +1,8 @@
 import { ValidationError } from '../faults/errors.ts'
 
 const PIECE_BYTES = 512 * 1024
+const SAMPLE_BYTES = 4096
+const LINE_FEED = 0x0a
 
 /** Decodes a file as editors save one: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
@@ -66,11 +68,24 @@ function damageIn(pieces: Iterable<string>): { line: number; column: number } {
   return position
 }
 
-/** By its mark, or else by the zero byte that any ASCII character has in UTF-16 and no text has in UTF-8. */
+/** By its mark, or else by the zero byte that an ASCII character has in UTF-16. A stray NUL in UTF-8 is not enough. */
 function detectUtf16(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le'
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be'
-  const zero = bytes.subarray(0, 64).indexOf(0)
-  if (zero < 0) return undefined
-  return zero % 2 === 1 ? 'utf-16le' : 'utf-16be'
+  const sample = bytes.subarray(0, SAMPLE_BYTES)
+  if (!sample.includes(0) || (bytes[0] === 0xef && bytes[1] === 0xbb)) return undefined
+  const lineFeeds = sample.filter((byte) => byte === LINE_FEED).length
+  const isUtf8 = !new TextDecoder().decode(sample).slice(0, -1).includes('\uFFFD')
+  const [little, big] = [asciiUnits(sample, 0), asciiUnits(sample, 1)]
+  const units = little.length >= big.length ? little : big
+  const wideLineFeeds = units.filter((unit) => unit === LINE_FEED).length
+  // In another script few characters are ASCII, but the line ends are.
+  const isWide = 4 * units.length >= sample.length || wideLineFeeds > (isUtf8 ? lineFeeds / 2 : 0)
+  if (!isWide || units.length < 2) return undefined
+  return units === little ? 'utf-16le' : 'utf-16be'
+}
+
+/** Of the pairs of bytes whose other byte is zero, the one at `low`. */
+function asciiUnits(bytes: Uint8Array, low: 0 | 1): Uint8Array {
+  return bytes.filter((byte, at) => at % 2 === low && byte !== 0 && bytes[at ^ 1] === 0)
 }

@@ -25,6 +25,8 @@ export const LIMITS = {
   datasetBytes: { max: 50_000_000, of: 'bytes in a dataset on the Worker' },
   missingCells: { max: 1_000_000, of: 'cells that the rows of an upload leave out' },
   rowBytes: { max: MIB, of: 'bytes in a row on the Worker' },
+  workbookBytes: { max: 200_000_000, of: 'bytes that an uploaded workbook unpacks to' },
+  workbookMemory: { max: 40_000_000, of: 'bytes in an uploaded workbook with its distinct texts' },
   fileBytes: { max: 10 * MIB, of: 'bytes in a file' },
   files: { max: 2000, of: 'files in a site' },
   sitemapPaths: { max: 500_000, of: 'paths tried for a sitemap' },

@@ -8,6 +8,11 @@ export function spelledNumber(value: unknown): number | undefined {
   return typeof value === 'string' && DECIMAL.test(value) && Number.isFinite(Number(value)) ? Number(value) : undefined
 }
 
+/** Text such as "90.750" or "9.00" without the zeros that end its fraction. Other text stays as it is. */
+export function unpadded(text: string): string {
+  return text.endsWith('0') && /^-?\d+\.\d{1,20}$/.test(text) ? text.replace(/\.?0{1,20}$/, '') : text
+}
+
 /** A boolean, or the boolean that text spells in any letter case. */
 export function spelledBoolean(value: unknown): boolean | undefined {
   if (typeof value === 'boolean') return value

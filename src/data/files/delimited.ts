@@ -1,7 +1,8 @@
 import Papa from 'papaparse'
 import { enforce, LIMITS, type LimitName, overLimit } from '../../core/limits/limits.ts'
+import { withTypes } from './column-types.ts'
 import { faultAt, type GridRow, headsNumbers, SAMPLE_ROWS, tableInGrid } from './grid.ts'
-import { withNumbers } from './numeric-columns.ts'
+import type { Reading } from './reading.ts'
 import type { LazyTable } from './table.ts'
 
 type ParsedRow = Papa.ParseStepResult<string[]>
@@ -15,17 +16,14 @@ const QUOTE_FAULT = 'a quote is not closed, or is not doubled inside a quoted va
 const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r])/
 
 /** Reads CSV or TSV as spreadsheets save it. The separator is found from the text, and every row is checked first. */
-export function readDelimited(
-  pieces: Iterable<string>,
-  preferred: string,
-  warn: (message: string) => void,
-  limit: LimitName,
-): LazyTable {
-  const [opening = ''] = unixLines(pieces)
+export function readDelimited(pieces: Iterable<string>, preferred: string, reading: Reading): LazyTable {
+  const { warn, limit, asFirstRelease } = reading
+  const [opening = ''] = normalised(pieces, unixLines)
   const stated = /^sep=(.)\n/i.exec(opening)?.[1]
   const delimiter = stated ?? findDelimiter(opening, preferred, warn)
   function* grid(): Generator<GridRow> {
-    const all = Iterator.from(splitRows(unixLines(pieces), delimiter, limit))
+    const lines = normalised(pieces, asFirstRelease ? unixLines : unixRowEnds(delimiter))
+    const all = Iterator.from(splitRows(lines, delimiter, limit))
     let [count, widest, present] = [0, 0, 0]
     let isSpaced: boolean | undefined
     for (const { line, cells } of all.drop(stated ? 1 : 0).filter((row) => row.cells.some(Boolean))) {
@@ -39,7 +37,7 @@ export function readDelimited(
       yield { line, cells: isSpaced ? cells.map((cell, index) => (index > 0 ? cell.replace(/^ /, '') : cell)) : cells }
     }
   }
-  return withNumbers(tableInGrid({ [Symbol.iterator]: grid }, warn), delimiter, warn)
+  return withTypes(tableInGrid({ [Symbol.iterator]: grid }, warn), delimiter, reading)
 }
 
 /** Writes CSV or TSV. Text that a spreadsheet would run as a formula gets an apostrophe before it. */
@@ -52,14 +50,50 @@ export function writeDelimited(rows: unknown[][], delimiter: string): string {
   return rows.length > 0 ? `${Papa.unparse(cells, { delimiter, escapeFormulae: FORMULA, quotes })}\r\n` : ''
 }
 
-/** With LF for every line end, and without the Ctrl-Z that old programs put last. */
-function* unixLines(pieces: Iterable<string>): Generator<string> {
+/** With its line ends converted, and without the Ctrl-Z that old programs put last. */
+function* normalised(pieces: Iterable<string>, convert: (piece: string) => string): Generator<string> {
   let last = ''
   for (const piece of pieces) {
     if (last) yield last
-    last = piece.replace(/\r\n?/g, '\n')
+    last = convert(piece)
   }
   yield last.replace(/\cZ\s*$/, '')
+}
+
+function unixLines(text: string): string {
+  return text.replace(/\r\n?/g, '\n')
+}
+
+/** Makes a function that takes a file's pieces in order, and ends each row with LF. Quoted cells stay as they are. */
+function unixRowEnds(delimiter: string): (piece: string) => string {
+  let isQuoted = false
+  // A quote opens a cell only at its start. Straight after a closing quote, it is the second of a doubled one.
+  let closedAt = Number.NEGATIVE_INFINITY
+  let lastCharacter = '\n'
+  return (piece) => {
+    let [converted, done, openedAt] = ['', 0, 0]
+    const keepQuoted = (end: number): void => {
+      const quoted = piece.slice(openedAt, end)
+      if (!quoted.includes('\r')) return
+      converted += unixLines(piece.slice(done, openedAt)) + quoted
+      done = end
+    }
+    for (let at = piece.indexOf('"'); at >= 0; at = piece.indexOf('"', at + 1)) {
+      const before = piece[at - 1] ?? lastCharacter
+      if (isQuoted) {
+        keepQuoted(at)
+        isQuoted = false
+        closedAt = at
+      } else if (before === delimiter || before === '\n' || before === '\r' || closedAt === at - 1) {
+        isQuoted = true
+        openedAt = at
+      }
+    }
+    if (isQuoted) keepQuoted(piece.length)
+    closedAt -= piece.length
+    lastCharacter = piece.at(-1) ?? lastCharacter
+    return converted + unixLines(piece.slice(done))
+  }
 }
 
 /** The last row of a piece may go on in the next, so it is parsed again with that. */

@@ -1,17 +1,21 @@
 import { messageOf, ValidationError } from '../../core/faults/errors.ts'
 import { parseJson } from '../../core/files/json.ts'
-import { keysAsWritten, parseExactly } from '../../core/files/json-keys.ts'
+import { JSON_STRING, keysAsWritten, parseExactly } from '../../core/files/json-keys.ts'
 import { enforce, type LimitName, overLimit } from '../../core/limits/limits.ts'
 import { isRecord, nestsTooDeeply, tryParseJson } from '../../core/values/values.ts'
 import { faultAt } from './grid.ts'
+import type { Reading } from './reading.ts'
 import { fromColumns, type Table, toTable } from './table.ts'
+
+const NOT_FINITE = new RegExp(`${JSON_STRING}|NaN|-?Infinity`, 'g')
 
 /** Reads a JSON array of objects, `{ column: values[] }`, or JSON Lines, whichever the text holds. */
 export async function readJsonRows(
-  text: string,
+  source: string,
   format: 'json' | 'jsonl' | undefined,
-  limit: LimitName,
+  { limit, warn }: Reading,
 ): Promise<Table> {
+  const text = withNulls(source, warn)
   const firstLine = /\S.*/.exec(text)?.[0] ?? ''
   const hasMore = text.trimEnd().length > text.indexOf(firstLine) + firstLine.trimEnd().length
   const startsAsLines =
@@ -37,6 +41,19 @@ export async function readJsonRows(
     throw new ValidationError('Expected a list of rows at the top level, such as [{ "name": "Sencha" }]')
   for (const [, values] of columns) enforce(limit, values.length)
   return checked(fromColumns(Object.fromEntries(columns)).rows, text, limit)
+}
+
+/** Python writes NaN and Infinity, which JSON lacks. */
+function withNulls(text: string, warn: Reading['warn']): string {
+  if (!/[:,[]\s*(NaN|-?Infinity)\s*[,}\]]/.test(text)) return text
+  let hasInfinity = false
+  const json = text.replace(NOT_FINITE, (token) => {
+    if (token.startsWith('"')) return token
+    hasInfinity ||= token !== 'NaN'
+    return 'null'
+  })
+  if (hasInfinity) warn('Infinity is no JSON value, and is read as null')
+  return json
 }
 
 function readLines(text: string, limit: LimitName): unknown[] {

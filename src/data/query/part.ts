@@ -1,5 +1,5 @@
 import { writtenInstant } from '../../core/text/instant.ts'
-import { composed } from '../../core/text/spelling.ts'
+import { composed, unpadded } from '../../core/text/spelling.ts'
 import { own, type Properties } from '../../core/values/values.ts'
 
 /**
@@ -20,10 +20,11 @@ export class Part {
     this.rows = rows
   }
 
-  /** The rows whose cell has this key. A column is indexed when it is first asked for. */
+  /** The rows whose cell has this key, or one padded with zeros. A column is indexed when it is first asked for. */
   find(column: string, key: string): Properties[] {
-    const index = this.#indexes.get(column) ?? Map.groupBy(this.rows, (row) => lookupKey(own(row, column)))
+    const index =
+      this.#indexes.get(column) ?? Map.groupBy(this.rows, (row) => unpadded(lookupKey(own(row, column)) ?? ''))
     this.#indexes.set(column, index)
-    return index.get(key) ?? []
+    return index.get(unpadded(key)) ?? []
   }
 }

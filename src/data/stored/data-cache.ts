@@ -2,6 +2,7 @@ import * as v from 'valibot'
 import { after, type MaybePromise } from '../../core/async/maybe-async.ts'
 import { MIB } from '../../core/limits/limits.ts'
 import { MEMORY_BUDGET, MemoryCache } from '../../core/limits/memory-cache.ts'
+import { unpadded } from '../../core/text/spelling.ts'
 import { deepFreeze } from '../../core/values/values.ts'
 import { siteStore } from '../../store/env.ts'
 import { type Access, KeyCache, type Parsed } from '../../store/isolate/key-cache.ts'
@@ -87,10 +88,18 @@ export class DataCache {
     const column = lookup ? manifest.columns.indexOf(lookup.column) : -1
     const buckets = bucketCount(manifest, column)
     if (!lookup || buckets === 0) return Array.from({ length: manifest.parts }, (_, part) => part)
-    const hash = keyHash(lookup.key)
-    return after(
-      load(this.#buckets, [KEYS.index(manifest.id, column, hash % buckets)], access, parseBucket),
-      ([bucket]) => bucket?.get(hash) ?? [],
+    const partsWith = (key: string): MaybePromise<number[]> => {
+      const hash = keyHash(key)
+      return after(
+        load(this.#buckets, [KEYS.index(manifest.id, column, hash % buckets)], access, parseBucket),
+        ([bucket]) => bucket?.get(hash) ?? [],
+      )
+    }
+    // "90.750" finds that text, and the number 90.75.
+    const asNumber = unpadded(lookup.key)
+    if (asNumber === lookup.key) return partsWith(lookup.key)
+    return after(partsWith(lookup.key), (texts) =>
+      after(partsWith(asNumber), (numbers) => [...new Set([...texts, ...numbers])].sort((a, b) => a - b)),
     )
   }
 }

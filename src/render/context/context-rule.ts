@@ -18,7 +18,10 @@ export const LONGEST_MEMORY = (400 * DAY) / SECOND
 export const ContextRuleSchema = v.strictObject({
   from: field.titled(
     'Comes from',
-    v.union([v.string(), v.pipe(v.array(field.titled('Source', v.string())), v.nonEmpty())], 'Expected a source or a list of sources'),
+    v.union(
+      [v.string(), v.pipe(v.array(field.titled('Source', v.string())), v.nonEmpty())],
+      'Expected a source or a list of sources',
+    ),
     { control: 'source' },
   ),
   type: field.titled('Kind of value', v.optional(v.picklist(['string', 'number', 'boolean', 'list'])), {

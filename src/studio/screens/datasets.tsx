@@ -28,7 +28,7 @@ export function DatasetsScreen(): ReactNode {
   return (
     <Listing
       kind="datasets"
-      about="Upload a CSV file, and pages and flows can use its rows."
+      about="Upload a CSV or Excel file, and pages and flows can use its rows."
       columns={['Name', 'Rows']}
       actions={<UploadButton />}
       cells={({ name, rows }) => (
@@ -168,13 +168,13 @@ function UploadButton({ replaces }: { replaces?: { name: string; revision: numbe
           onSubmit={() => send(upload)}
           onClose={() => setUpload(undefined)}
         >
-          <Labelled label="File" hint="CSV, TSV, JSON or JSON Lines, up to 100,000 rows.">
+          <Labelled label="File" hint="Excel (.xlsx), CSV, TSV, JSON or JSON Lines, up to 100,000 rows.">
             {(control) => (
               <input
                 {...control}
                 type="file"
                 required
-                accept=".csv,.tsv,.json,.jsonl,.ndjson,.txt"
+                accept=".xlsx,.csv,.tsv,.json,.jsonl,.ndjson,.txt"
                 onChange={({ target: { files } }) =>
                   setUpload({
                     file: files?.[0],

@@ -31,6 +31,8 @@ export interface FolderFormat {
   find(folder: string, entry: string): Promise<Found | 'ignored' | 'shared'>
   /** The request's body, and the hash that the Worker will have for it. */
   encode(content: FileContent & { file: string }): Promise<{ digest: string; body: MakeBody }>
+  /** The hash that version 0.1.0 had for a file, where it read such files another way. */
+  formerDigest?(file: string): Promise<string | undefined>
   /** Writes what the Worker sent, in the format of the `existing` file if there is one. */
   write(folder: string, name: string, response: Response, existing: string | undefined): Promise<void>
 }

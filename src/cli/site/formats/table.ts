@@ -6,6 +6,7 @@ import { rowToJson } from '../../../core/files/json-keys.ts'
 import { enforce } from '../../../core/limits/limits.ts'
 import { ContentHash } from '../../../data/files/content-hash.ts'
 import { formatNamed, MEDIA_TYPES, readTable, writeTable } from '../../../data/files/formats.ts'
+import type { Table } from '../../../data/files/table.ts'
 import { readDatasetFile } from '../../dataset-file.ts'
 import { replaceFile } from '../../disk-store.ts'
 import { isMarkdownFolder } from '../../markdown/read-folder.ts'
@@ -32,12 +33,18 @@ export const tableFormat: FolderFormat = {
   async encode({ table }) {
     if (!table) throw new Error('A dataset that could not be read cannot be sent')
     const { columns, rows } = table
-    const hash = new ContentHash(columns)
-    for (const row of rows) hash.add(row)
-    return { digest: hash.value, body: () => rows.map((row) => `${rowToJson(columns, row)}\n`).join('') }
+    return { digest: digestOf(table), body: () => rows.map((row) => `${rowToJson(columns, row)}\n`).join('') }
   },
 
+  formerDigest: (file) => readDatasetFile(file, () => undefined, true).then(digestOf, () => undefined),
+
   write: writeDataset,
+}
+
+function digestOf({ columns, rows }: Table): string {
+  const hash = new ContentHash(columns)
+  for (const row of rows) hash.add(row)
+  return hash.value
 }
 
 async function readDataset(file: string): Promise<FileContent> {
