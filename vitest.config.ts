@@ -23,7 +23,7 @@ const alias = [
 const inWorkerd = 'test/{store,worker}/**/*.test.ts'
 // These start the built command, a whole Worker or a browser. `npm run test:quick` leaves them out.
 const endToEnd = 'test/{bill,cli,docs,e2e,release}/**/*.test.ts'
-const inBoth = ['test/flow/cases.test.ts', 'test/data/files.test.ts']
+const inBoth = ['test/flow/cases.test.ts', 'test/data/{files,workbook}.test.ts']
 const inBrowser = 'test/**/*.browser.test.ts'
 
 const setupFiles = ['test/support/new-file.ts', 'test/support/setup.ts']

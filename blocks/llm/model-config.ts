@@ -37,6 +37,7 @@ const NOT_SENT = [
   'drop_params',
   'keep_thoughts',
   'async_mode',
+  'echo_reply',
 ]
 
 /** Every key of the configuration that is neither the format's nor among `ownKeys` goes to the provider. */

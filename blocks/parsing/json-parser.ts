@@ -3,6 +3,7 @@ import * as v from 'valibot'
 import { columnsIn, makeRow, parameter } from '../rows.ts'
 import { readFields } from './lenient-json.ts'
 import { requireOneInput } from './parse-rows.ts'
+import { replyTexts } from './reply-texts.ts'
 
 export const jsonParser = defineRowBlock({
   type: 'JSONParserBlock',
@@ -31,9 +32,11 @@ export const jsonParser = defineRowBlock({
   },
   generate(rows, config, { columns, inputs, warn }) {
     const input = requireOneInput(inputs)
-    const parsed = rows.map(({ [input]: cell }) =>
-      typeof cell === 'string' ? readFields(cell, config.extract_embedded, config.fix_trailing_commas) : undefined,
-    )
+    const parsed = rows.map(({ [input]: cell }) => {
+      const [text, ...others] = replyTexts(cell) ?? [cell]
+      warn('Replies left unread after the first in their row. An LLMResponseExtractorBlock gives each a row', others.length)
+      return typeof text === 'string' ? readFields(text, config.extract_embedded, config.fix_trailing_commas) : undefined
+    })
     warn('Rows without JSON that could be read', parsed.filter((fields) => !fields).length)
     const asked = columnsIn(config.output_cols)
     for (const key of asked)

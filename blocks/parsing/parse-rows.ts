@@ -1,6 +1,7 @@
 import { type Row, type RowContext, ValueError } from 'edgeblocks'
 import * as v from 'valibot'
 import { appendOutputs, type BaseConfig, columnsIn, parameter, withCells } from '../rows.ts'
+import { replyTexts } from './reply-texts.ts'
 
 /** Finds the records in a text. A record has a trimmed value for each output. */
 export type Extract = (text: string, warn: RowContext['warn']) => (string | null)[][]
@@ -20,11 +21,14 @@ export function traceParser(columns: string[], config: BaseConfig, context: { ou
   return appendOutputs(columns, config, context)
 }
 
-/** A text cell gives a row for each record, and a list cell one row of lists. A row with no record disappears. */
+/**
+ * A text cell gives a row for each record, and so do a model's replies unless `expand_lists` is false. Any other list
+ * gives one row of lists. A row with no record disappears.
+ */
 export function parseRows(
   rows: Row[],
   extract: Extract,
-  cleanup: string[],
+  { parser_cleanup_tags: cleanup, expand_lists }: { parser_cleanup_tags: string[]; expand_lists?: unknown },
   { inputs, outputs, warn }: RowContext,
 ): Row[] {
   const input = requireOneInput(inputs)
@@ -34,9 +38,11 @@ export function parseRows(
     typeof cell === 'string' && cell !== '' ? extract(cell, warn).map((record) => record.map(clean)) : []
   return rows.flatMap((row) => {
     const cell = row[input]
-    const records = Array.isArray(cell) ? cell.flatMap(recordsIn) : recordsIn(cell)
+    const replies = replyTexts(cell)
+    const records = (replies ?? [cell].flat()).flatMap(recordsIn)
+    const givesLists = Array.isArray(cell) && (!replies || expand_lists === false)
     if (records.length === 0) warn('Rows dropped because nothing in them matched', 1)
-    if (!Array.isArray(cell) || records.length === 0) return records.map((record) => withCells(row, outputs, record))
+    if (!givesLists || records.length === 0) return records.map((record) => withCells(row, outputs, record))
     return [
       withCells(
         row,

@@ -23,8 +23,7 @@ export const tagParser = defineRowBlock({
     requirePairs(config, context.outputs)
     return traceParser(columns, config, context)
   },
-  generate: (rows, config, context) =>
-    parseRows(rows, byTags(config, context.outputs), config.parser_cleanup_tags, context),
+  generate: (rows, config, context) => parseRows(rows, byTags(config, context.outputs), config, context),
 })
 
 export function requirePairs({ start_tags }: Tags, outputs: string[]): void {

@@ -35,11 +35,6 @@ export const textParser = defineRowBlock({
   generate(rows, config, context) {
     // Configured tags must match the number of outputs, even when the pattern is used instead.
     const tagged = config.start_tags.length > 0 ? byTags(config, context.outputs) : () => []
-    return parseRows(
-      rows,
-      context.state ? byPattern(context.state, context) : tagged,
-      config.parser_cleanup_tags,
-      context,
-    )
+    return parseRows(rows, context.state ? byPattern(context.state, context) : tagged, config, context)
   },
 })

@@ -1,3 +1,4 @@
+import { MissingColumnError, OutputColumnCollisionError, type RowContext } from 'edgeblocks'
 import * as v from 'valibot'
 import { isRecord } from '../rows.ts'
 
@@ -13,3 +14,11 @@ export const ColumnMapping = v.pipe(
     'Two columns are given the same name',
   ),
 )
+
+/** A direct `generate` skips the checks of a run, and without these a column would be lost or made of nulls. */
+export function requireMappable(block: string, { columns, inputs, outputs }: RowContext): void {
+  const missing = inputs.filter((column) => !columns.includes(column))
+  if (missing.length > 0) throw new MissingColumnError(block, missing, columns)
+  const taken = outputs.filter((column) => columns.includes(column))
+  if (taken.length > 0) throw new OutputColumnCollisionError(block, taken, columns)
+}

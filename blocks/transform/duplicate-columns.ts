@@ -1,7 +1,7 @@
 import { defineRowBlock } from 'edgeblocks'
 import * as v from 'valibot'
 import { appendOutputs, withCells } from '../rows.ts'
-import { ColumnMapping } from './column-mapping.ts'
+import { ColumnMapping, requireMappable } from './column-mapping.ts'
 
 export const duplicateColumns = defineRowBlock({
   type: 'DuplicateColumnsBlock',
@@ -11,12 +11,14 @@ export const duplicateColumns = defineRowBlock({
   rowwise: true,
   columns: ({ input_cols }) => ({ outputs: Object.values<string>(input_cols) }),
   trace: appendOutputs,
-  generate: (rows, _config, { inputs, outputs }) =>
-    rows.map((row) =>
+  generate(rows, { block_name }, context) {
+    if (rows.length > 0) requireMappable(block_name, context)
+    return rows.map((row) =>
       withCells(
         row,
-        outputs,
-        inputs.map((column) => row[column]),
+        context.outputs,
+        context.inputs.map((column) => row[column]),
       ),
-    ),
+    )
+  },
 })

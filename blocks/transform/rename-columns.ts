@@ -1,7 +1,7 @@
 import { defineRowBlock } from 'edgeblocks'
 import * as v from 'valibot'
 import { makeRow, own } from '../rows.ts'
-import { ColumnMapping } from './column-mapping.ts'
+import { ColumnMapping, requireMappable } from './column-mapping.ts'
 
 export const renameColumns = defineRowBlock({
   type: 'RenameColumnsBlock',
@@ -11,7 +11,14 @@ export const renameColumns = defineRowBlock({
   rowwise: true,
   columns: ({ input_cols }) => ({ outputs: Object.values<string>(input_cols) }),
   trace: (columns, { input_cols }) => renamed(columns, input_cols),
-  generate(rows, { input_cols }, { columns }) {
+  generate(rows, { block_name, input_cols }, context) {
+    const { columns } = context
+    // A swap loses nothing.
+    if (rows.length > 0)
+      requireMappable(block_name, {
+        ...context,
+        outputs: context.outputs.filter((name) => !context.inputs.includes(name)),
+      })
     const names = renamed(columns, input_cols)
     return rows.map((row) => makeRow(names, (_name, index) => row[columns[index] ?? '']))
   },

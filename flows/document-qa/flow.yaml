@@ -23,6 +23,7 @@ blocks:
       output_cols: ask_replies
       async_mode: true
       max_tokens: 4000
+      echo_reply: <question>What does it say?</question><answer>{prompt}</answer>
   - block_type: LLMResponseExtractorBlock
     block_config:
       block_name: ask_reply

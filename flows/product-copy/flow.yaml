@@ -28,6 +28,7 @@ blocks:
       output_cols: write_replies
       async_mode: true
       max_tokens: 4000
+      echo_reply: <copy>{prompt}</copy>
   - block_type: LLMResponseExtractorBlock
     block_config:
       block_name: write_reply
@@ -52,6 +53,7 @@ blocks:
       output_cols: judge_replies
       async_mode: true
       max_tokens: 4000
+      echo_reply: <score>5</score>
   - block_type: LLMResponseExtractorBlock
     block_config:
       block_name: judge_reply

@@ -34,21 +34,15 @@ blocks:
       output_cols: translate_replies
       async_mode: true
       max_tokens: 4000
+      echo_reply: <translation>{prompt}</translation>
   - block_type: LLMResponseExtractorBlock
     block_config:
       block_name: translate_reply
       input_cols: translate_replies
-  - block_type: PromptBuilderBlock
-    block_config:
-      block_name: tag_unchanged
-      input_cols: [text, translate_reply_content]
-      output_cols: translate_tagged
-      prompt_config_path: prompts/tag-unchanged.yaml
-      format_as_messages: false
   - block_type: TagParserBlock
     block_config:
       block_name: take_translation
-      input_cols: translate_tagged
+      input_cols: translate_reply_content
       output_cols: translation
       start_tags: <translation>
       end_tags: </translation>

@@ -1,14 +1,13 @@
 #!/usr/bin/env node
 import './node-entry.ts'
 import { messageOf } from '../core/faults/errors.ts'
-import { configureLogs, isLogLevel, type LogRecord } from '../core/logging/log.ts'
+import { configureLogs, type LogRecord } from '../core/logging/log.ts'
 import { toText } from '../core/values/to-text.ts'
 import { own } from '../core/values/values.ts'
 import { report } from './output.ts'
 import { program } from './program.ts'
 
-const level = process.env.EDGEBLOCKS_LOG_LEVEL
-configureLogs({ level: isLogLevel(level) ? level : 'warn', sink: (record) => report(formatRecord(record)) })
+const { level } = configureLogs({ sink: (record) => report(formatRecord(record)) })
 
 // A reader such as `head` may stop early, which is no failure.
 process.stdout.on('error', (error) => process.exit(own(error, 'code') === 'EPIPE' ? 0 : 1))

@@ -1,4 +1,5 @@
 import { messageOf } from '../core/faults/errors.ts'
+import { readOptions } from '../core/faults/options.ts'
 import { createLogger } from '../core/logging/log.ts'
 import { mapValues, own } from '../core/values/values.ts'
 import { type Metadata, parseMetadata } from './file/metadata.ts'
@@ -31,7 +32,8 @@ export const FlowRegistry = {
    * @example
    * FlowRegistry.registerSearchPath('site/flows')
    */
-  registerSearchPath(path: string, { files }: { files?: Files } = {}): void {
+  registerSearchPath(path: string, options: { files?: Files } = {}): void {
+    const { files } = readOptions(options, 'files', 'registerSearchPath')
     if (searchPaths.has(normalisePath(path))) return
     searchPaths.set(normalisePath(path), files)
     found = undefined
@@ -65,7 +67,8 @@ export const FlowRegistry = {
    * @example
    * const flows = await FlowRegistry.searchFlows({ tag: 'marketing' })
    */
-  async searchFlows({ tag, author }: { tag?: string; author?: string } = {}): Promise<FlowName[]> {
+  async searchFlows(options: { tag?: string; author?: string } = {}): Promise<FlowName[]> {
+    const { tag, author } = readOptions(options, 'tag author', 'searchFlows')
     const matches = ({ metadata }: Found): boolean =>
       (!tag || metadata.tags.includes(tag.toLowerCase())) &&
       (!author || metadata.author.toLowerCase().includes(author.toLowerCase()))

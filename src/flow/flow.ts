@@ -1,10 +1,11 @@
+import { readOptions } from '../core/faults/options.ts'
 import { createLogger } from '../core/logging/log.ts'
 import { own, type Properties } from '../core/values/values.ts'
 import { type Columns, fromColumns, type Row, type Table, toColumns, toTable } from '../data/files/table.ts'
-import type { RowBlock } from './block/row-block.ts'
+import { RowBlock } from './block/row-block.ts'
 import { describeMissing, FlowValidationError, quoted } from './errors.ts'
 import { describeFlow, exportFlow, type FlowInfo, flowInfo } from './file/describe.ts'
-import { type FlowFile, loadFlowFile } from './file/load.ts'
+import { type FlowFile, flowFileOf, loadFlowFile } from './file/load.ts'
 import { type DatasetRequirements, datasetFaults, datasetSchema, type Metadata } from './file/metadata.ts'
 import { type Parameters, resolveParameters, substitute } from './file/parameters.ts'
 import { type Files, host, toStore } from './host.ts'
@@ -14,6 +15,7 @@ import { type DryRun, type DryRunOptions, dryRun } from './run/dry-run.ts'
 import { type GenerateOptions, generateTable, type RunOptions } from './run/generate.ts'
 import { requireCounts, requireEndpoints, requireKnownCallees, requireModels, warnOfRepeats } from './run/preflight.ts'
 import { RunLog } from './run/run-log.ts'
+import { readRunOptions } from './run/run-options.ts'
 import { BlockFailure } from './run/runner.ts'
 import { secretParameters } from './secrets.ts'
 
@@ -54,6 +56,8 @@ export class Flow {
   readonly #settings = new Map<string, Properties>()
 
   private constructor(file: FlowFile) {
+    if (!file?.steps)
+      throw new TypeError('Make a flow with "await Flow.fromBlocks(blocks, metadata)" or "await Flow.fromYaml(path)"')
     this.#file = file
     this.metadata = file.metadata
     this.parameters = file.parameters
@@ -65,8 +69,18 @@ export class Flow {
    * @example
    * const flow = await Flow.fromYaml('flow.yaml', { files: { 'flow.yaml': yamlText } })
    */
-  static async fromYaml(path: string, { files }: { files?: Files } = {}): Promise<Flow> {
-    return new Flow(await loadFlowFile(toStore(files), path))
+  static async fromYaml(path: string, options: { files?: Files } = {}): Promise<Flow> {
+    return new Flow(await loadFlowFile(toStore(readOptions(options, 'files', 'fromYaml').files), path))
+  }
+
+  /**
+   * Makes a flow of blocks. `metadata` has the keys of a flow file's.
+   * @example
+   * const flow = await Flow.fromBlocks([await createRowBlock('RenameColumnsBlock', config)], { name: 'Tidy' })
+   */
+  static async fromBlocks(blocks: readonly RowBlock[], metadata: Properties = {}): Promise<Flow> {
+    if (!Array.isArray(blocks) || blocks.length === 0) throw new ValueError('A flow needs a list of one block or more')
+    return blocks.reduce((flow: Flow, block) => flow.addBlock(block), new Flow(await flowFileOf(metadata)))
   }
 
   /**
@@ -94,7 +108,7 @@ export class Flow {
   generate(dataset: readonly Row[], options?: GenerateOptions): Promise<Row[]>
   generate(dataset: Columns, options?: GenerateOptions): Promise<Columns>
   async generate(dataset: Dataset, options: GenerateOptions = {}): Promise<Dataset> {
-    const result = await this.generateTable(asTable(dataset), options)
+    const result = await this.generateTable(asTable(dataset), readRunOptions(options, 'generate'))
     return Array.isArray(dataset) ? result.rows : toColumns(result)
   }
 
@@ -113,7 +127,7 @@ export class Flow {
    * const { final_dataset } = await flow.dryRun(rows, { sampleSize: 2 })
    */
   dryRun(dataset: Dataset, options: DryRunOptions = {}): Promise<DryRun> {
-    return Promise.resolve(dataset).then((rows) => this.dryRunTable(asTable(rows), options))
+    return Promise.resolve(dataset).then((rows) => this.dryRunTable(asTable(rows), readRunOptions(options, 'dryRun')))
   }
 
   /** @internal `total` is the size of the dataset, if `table` is only its start. */
@@ -333,6 +347,8 @@ export class Flow {
    * const longer = flow.addBlock(await createRowBlock('RenameColumnsBlock', config))
    */
   addBlock(block: RowBlock): Flow {
+    if (!(block instanceof RowBlock))
+      throw new ValueError('Expected a row block, as from "await createRowBlock(type, config)"')
     if (this.#file.steps.some((step) => step.block.name === block.name))
       throw new ValueError(`The flow already has a block named "${block.name}"`)
     const flow = new Flow({ ...this.#file, steps: [...this.#file.steps, { block, template: block.source }] })
@@ -346,11 +362,16 @@ export class Flow {
    * @example
    * await writeFile('flow.yaml', flow.toYaml())
    */
-  toYaml(): string {
+  toYaml(): string
+  toYaml(path?: unknown): string {
+    if (typeof path === 'string' || path instanceof URL)
+      throw new ValueError('toYaml takes no path. Write the text that it returns: writeFile(path, flow.toYaml())')
     return exportFlow(this.#file, this.#settings)
   }
 
   #configure(callee: Callee, given: Properties, named: readonly string[] | undefined): void {
+    // A text in place of the object would be spread into its letters.
+    if ('0' in given) throw new ValueError('Expected an object, such as { model: "echo" }')
     const values = Object.fromEntries(
       Object.entries(given).filter(([, value]) => value !== undefined && value !== null),
     )

@@ -30,10 +30,11 @@ export async function readText(store: FileStore, path: string): Promise<string> 
   return typeof content === 'string' ? content : decodeText(content)
 }
 
-/** A path that a flow names, from the folder of the flow's own file. */
-export function resolveFrom(file: string, path: string): string {
-  if (/^([\\/]|[a-z]:)/i.test(path)) throw new ValueError(`The path ${path} must be relative to the flow file`)
-  return normalisePath(`${file.replace(/[^\\/]*$/, '')}${path}`)
+/** A path that a flow names, from the folder of the flow's own file. Only on the disk may it be absolute. */
+export function resolveFrom(file: string, path: string, store: FileStore): string {
+  if (!/^([\\/]|[a-z]:)/i.test(path)) return normalisePath(`${file.replace(/[^\\/]*$/, '')}${path}`)
+  if (store !== host.store) throw new ValueError(`The path ${path} must be relative to the flow file`)
+  return path
 }
 
 export function normalisePath(path: string): string {

@@ -1,4 +1,5 @@
 import { SECOND } from '../core/async/time.ts'
+import { readOptions } from '../core/faults/options.ts'
 import { redact } from '../core/logging/redact.ts'
 import { numberAt, type Properties } from '../core/values/values.ts'
 import type { ChatRequest } from './chat-request.ts'
@@ -49,6 +50,8 @@ export interface ChatOptions {
 }
 
 const PROTOCOLS = { openai, anthropic, gemini }
+const REQUEST_KEYS = 'model messages params apiKey apiBase trustBase dropParams timeout retries deadline keepThoughts'
+const OPTION_KEYS = 'env signal stream onText onRetract onRequest onOutput onRetry onWarning connections'
 const MAX_CONTINUATIONS = 16
 const LONGEST_MESSAGE = 500
 
@@ -61,7 +64,9 @@ const LONGEST_MESSAGE = 500
  *   { env: process.env },
  * )
  */
-export function chat(request: ChatRequest, options: ChatOptions = {}): Promise<Completion> {
+export async function chat(asked: ChatRequest, given: ChatOptions = {}): Promise<Completion> {
+  const request = readOptions(asked, REQUEST_KEYS, 'The request of chat, whose "params" go to the model')
+  const options = readOptions(given, OPTION_KEYS, 'chat')
   return gatherAnswers(request, (one, isFirst) => complete(one, isFirst ? options : { ...options, onText: undefined }))
 }
 

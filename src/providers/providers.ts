@@ -1,4 +1,6 @@
+import { unreadKeys } from '../core/faults/options.ts'
 import { unknownName } from '../core/faults/suggest.ts'
+import { createLogger } from '../core/logging/log.ts'
 import { ProviderError } from './provider-error.ts'
 
 /** Where a provider is, and how it differs from others that speak its protocol. */
@@ -133,6 +135,8 @@ const providers = new Map(Object.entries(BUILT_IN))
  * registerProvider('acme', { protocol: 'openai', base: 'https://llm.example.com/v1', keys: ['ACME_API_KEY'] })
  */
 export function registerProvider(prefix: string, provider: Provider): void {
+  const keys = `protocol base path keys keyOptional keyHeader hasN rename unsupported only noStreamOptions noReasoningBack filtersLate`
+  for (const message of unreadKeys(provider, keys, prefix)) createLogger('providers').warn(message)
   providers.set(prefix, provider)
 }
 

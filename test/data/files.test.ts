@@ -51,11 +51,11 @@ test('a title that is set apart may stand over any separator, and a blank line m
 })
 
 test('a column is numeric only if nothing is lost, and columns keep their order', async () => {
-  expect(await read('b,2,id,mixed\n-1.50,,12345678901234567890,1\n0,7,1,1e5\n')).toEqual({
+  expect(await read('b,2,id,mixed\n-1.50,,12345678901234567890,1\n0,7,1,0x5\n')).toEqual({
     columns: ['b', '2', 'id', 'mixed'],
     rows: [
       { b: -1.5, 2: null, id: '12345678901234567890', mixed: '1' },
-      { b: 0, 2: 7, id: '1', mixed: '1e5' },
+      { b: 0, 2: 7, id: '1', mixed: '0x5' },
     ],
   })
   const lines = '{"b":12345678901234567890,"2":null}\n'
@@ -71,7 +71,8 @@ test.each([
   ['a;b\n1,5;1.234\n', 'decimal point or a thousands separator'],
   ['{"a":1}\n{"a":\n', 'Line 2: invalid JSON'],
   ['[{"a":1}, 2]', '1: A row must be an object'],
-  ['PK\x03\x04', 'Save it as CSV'],
+  ['PK\x03\x04', 'The workbook is damaged'],
+  ['PAR1', 'Save it as CSV'],
 ])('%j is refused with its cause', async (content, message) => {
   await expect(read(content)).rejects.toThrow(message)
 })
@@ -112,7 +113,7 @@ test('a CSV file is read the same wherever a piece of it ends', async () => {
   for (let before = 0; before <= Buffer.byteLength(tail); before++) {
     const text = filler(PIECE - before) + tail
     expect((await read(text, 'csv')).rows.slice(1)).toEqual([
-      { a: 'é\n"😀', b: 1 },
+      { a: 'é\r\n"😀', b: 1 },
       { a: '\uFEFFz', b: 2 },
       { a: 'last', b: 3 },
     ])
@@ -155,3 +156,54 @@ test.each([9998, 9999, 10_000, 25_000])('%i short CSV rows are each read once, o
   for (const end of ['', '\n']) expect((await read(text + end)).rows.map(({ n }) => n)).toEqual(numbers)
   await expect(read(`${text}\n"open`)).rejects.toThrow(`Line ${count + 2}:`)
 })
+
+test.each([
+  ['vegan', 'True|false|FALSE|NA', [true, false, false, null], '"NA" in the column "vegan" is read as an empty cell'],
+  ['p', '0.5|1e-05|1.2345678901234567E+20|.5|-0.0', [0.5, 0.00001, 123456789012345670000, 0.5, 0]],
+  ['p', '1|NaN|#N/A|None|2.50', [1, null, null, null, 2.5], '"NaN"'],
+  ['change', '+5|-3', [5, -3]],
+  ['weight', '90.750|91.125', [90.75, 91.125]],
+  ['item', '12E3|4', [12_000, 4], '"12E3" in the column "item" is read as 12000'],
+  ['productId', '1|2', [1, 2]],
+  ['sku', '90.750|91.125'],
+  ['Part no.', '12E3|4'],
+  ['phone', '+4930123|+4940123'],
+  ['country', 'NA|DE|None'],
+  ['country', 'NA'],
+  ['hash', '1e999|1e-999'],
+  ['answer', 'true|1'],
+])('the column %s of %s is typed without losing a code', async (name, written, cells = written.split('|'), warned = '') => {
+  const warnings = []
+  const text = `${name}\n${written.replaceAll('|', '\n')}`
+  const { rows } = await readTable(Buffer.from(text), 'csv', { warn: (one) => warnings.push(one) })
+  expect(rows.map((row) => row[name])).toEqual(cells)
+  expect(warnings).toEqual(warned ? [expect.stringContaining(warned)] : [])
+})
+
+test.each(['a\nx\0y\n', 'ab\n\0cd', 'a\nx\0y\0\nz\n', 'a\né\0\n'])('a NUL does not make %j UTF-16', async (text) => {
+  const [name, ...cells] = text.trimEnd().split('\n')
+  expect((await read(text)).rows).toEqual(cells.map((cell) => ({ [name]: cell })))
+})
+
+test.each(['tea\nThé\n', 'чай\nЗелёный\n', '名前\n上煎茶と玉露\n'])('%j is known as UTF-16 without a mark', async (text) => {
+  const [name, cell] = text.split('\n')
+  for (const bytes of [Buffer.from(text, 'utf16le'), Buffer.from(text, 'utf16le').swap16()])
+    expect((await read(bytes)).rows).toEqual([{ [name]: cell }])
+})
+
+test('line ends inside quotes stay as they were saved, whatever ends the rows', async () => {
+  const cell = fc.array(fc.constantFrom('\r', '\n', '\r\n', '"', ',', 'x'), { maxLength: 5 }).map((parts) => `x${parts.join('')}`)
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.tuple(cell, fc.constantFrom('\n', '\r\n', '\r')), { minLength: 1 }), async (rows) => {
+      const text = rows.map(([b, end]) => `5" pot,"${b.replaceAll('"', '""')}"${end}`).join('')
+      expect((await read(`a,b\r\n${text}`, 'csv')).rows).toEqual(rows.map(([b]) => ({ a: '5" pot', b })))
+    }),
+  )
+})
+
+test.for(['{"a":NaN,"b":"x: NaN,"}\n{"a":[-Infinity],"b":1}', '[{"a":NaN,"b":"x: NaN,"},{"a":[Infinity],"b":1}]'])(
+  'what Python writes for numbers that JSON lacks is null: %s',
+  async (text) => {
+    expect((await read(text)).rows).toEqual([{ a: null, b: 'x: NaN,' }, { a: [null], b: 1 }])
+  },
+)

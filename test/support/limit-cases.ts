@@ -3,6 +3,7 @@ import 'edgeblocks/blocks'
 import { LIMITS, overLimit } from '../../src/core/limits/limits.ts'
 import { flowFiles, step } from './flows.ts'
 import { startProvider } from './provider.ts'
+import { row, textCell, workbook } from './workbook.ts'
 
 const block = (type, properties) => ({ type, properties })
 const text = (content) => block('text', { content })
@@ -32,6 +33,15 @@ const prompted = (content) =>
   run([step('PromptBuilderBlock', 'p', { input_cols: 'q', output_cols: 'p', prompt_config_path: 'p.yaml' })], {
     'p.yaml': JSON.stringify([{ role: 'user', content }]),
   })
+
+const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'
+
+/** A workbook whose sheet says that it unpacks to that many bytes. Up to a megabyte, that is true. */
+function statingSize(bytes) {
+  const file = Buffer.from(workbook(row(textCell('a')).padEnd(1e6 - 46)))
+  file.writeUInt32LE(bytes, file.lastIndexOf('xl/worksheets/sheet1.xml') - 22)
+  return file
+}
 
 /** A page of `bytes` bytes, in a format that adds nothing to them. */
 const sized = (bytes) => JSON.stringify(text('x'.repeat(bytes - JSON.stringify(text('')).length)))
@@ -282,6 +292,18 @@ export const LIMIT_CASES = {
       far: 20_000,
       make: (count) =>
         dataset([times(count, (n) => `k${n}`).join(), ...times(count, () => '1,2')].join('\n'), 'text/csv'),
+    },
+  },
+  workbookBytes: {
+    'a stated size': { below: 1e6, far: 4e9, make: (bytes) => dataset(statingSize(bytes), XLSX) },
+  },
+  workbookMemory: {
+    'shared strings': {
+      below: 39e6,
+      above: 41e6,
+      far: 100e6,
+      make: (bytes) =>
+        dataset(workbook(row(textCell('a')), { strings: `<si><t>${'x'.repeat(1e5)}</t></si>`.repeat(bytes / 1e5) }), XLSX),
     },
   },
   markdownText: {

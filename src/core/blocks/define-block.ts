@@ -1,10 +1,15 @@
 import type * as v from 'valibot'
 import { ValidationError } from '../faults/errors.ts'
+import { unreadKeys } from '../faults/options.ts'
+import { createLogger } from '../logging/log.ts'
 import { register } from '../registry/registry.ts'
 import type { Properties } from '../values/values.ts'
 import type { BuildableBlock } from './buildable-block.ts'
 import { instantiate } from './create-block.ts'
 import type { BlockDefinition, BlockHooks, Described } from './definition.ts'
+import { DESCRIBED_KEYS } from './definition.ts'
+
+const KEYS = `${DESCRIBED_KEYS} input output prepare html stream expand binds reads facts css`
 
 /** Makes blocks of one type, whether or not the type is registered. */
 export interface BlockFactory {
@@ -41,6 +46,7 @@ export function defineBlock(options: Omit<BlockDefinition, 'kind' | 'declared'>)
     throw new ValidationError(`The input and output of "${type}" must be valibot schemas, such as v.object({ … })`)
   if (options.input?.async || options.output?.async)
     throw new ValidationError(`The block "${type}" has an async schema. Do what waits in prepare`)
+  for (const message of unreadKeys(options, KEYS, type)) createLogger('registry').warn(message)
   const readsAnything = !reads && Boolean(prepare || expand || stream || (html && html.length > 1))
   const declared = readsAnything ? undefined : new Set(reads?.map((name) => name.replace(/\..*/, '').toUpperCase()))
   const definition: BlockDefinition = { ...options, kind: 'block', declared }

@@ -101,3 +101,6 @@ export interface BlockDefinition extends Described, BlockHooks {
   /** `reads` in upper case; `undefined` if the hooks may read anything. */
   declared: ReadonlySet<string> | undefined
 }
+
+/** The keys of `Described`. */
+export const DESCRIBED_KEYS = 'type category description deprecated replacement replace replaceable'

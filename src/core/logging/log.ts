@@ -1,3 +1,7 @@
+import { ValidationError } from '../faults/errors.ts'
+import { readOptions } from '../faults/options.ts'
+import { unknownName } from '../faults/suggest.ts'
+
 const LEVELS = { debug: 0, info: 1, warn: 2, error: 3, silent: 4 }
 
 export type LogLevel = keyof typeof LEVELS
@@ -12,9 +16,9 @@ export interface LogRecord {
 }
 
 export interface LogOptions {
-  /** The least level that reaches the sink. `info` at first. */
+  /** The least level that reaches the sink. At first `info`, or under Node `warn`. */
   level?: LogLevel
-  /** Takes every record. At first, it prints a line of JSON to the console. */
+  /** Takes every record. At first, it prints a line of JSON to the console, or under Node to standard error. */
   sink?: (record: LogRecord) => void
 }
 
@@ -32,7 +36,10 @@ let settings: Required<LogOptions> = {
  */
 export function configureLogs(options: LogOptions): Required<LogOptions> {
   const before = settings
-  settings = { level: options.level ?? before.level, sink: options.sink ?? before.sink }
+  const given = readOptions(options, 'level sink', 'configureLogs')
+  const level = given.level ?? before.level
+  if (!isLogLevel(level)) throw new ValidationError(unknownName('log level', String(level), Object.keys(LEVELS)))
+  settings = { level, sink: given.sink ?? before.sink }
   return before
 }
 

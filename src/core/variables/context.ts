@@ -14,7 +14,7 @@ export class Context {
    * @param extra For hooks only: it never fills a placeholder.
    */
   constructor(vars?: Properties, extra?: Properties) {
-    if (vars) for (const [name, value] of Object.entries(vars)) this.set(name, value)
+    if (vars) for (const [name, value] of vars instanceof Map ? vars : Object.entries(vars)) this.set(name, value)
     this.#extra = { ...extra }
   }
 

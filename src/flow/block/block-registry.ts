@@ -1,3 +1,4 @@
+import { readOptions } from '../../core/faults/options.ts'
 import { nearest } from '../../core/faults/suggest.ts'
 import { createLogger } from '../../core/logging/log.ts'
 import {
@@ -12,6 +13,7 @@ import { quoted } from '../errors.ts'
 import { type Files, normalisePath, readText, toStore } from '../host.ts'
 import { KeyError, ValueError } from '../python/errors.ts'
 import { isRowDefinition, type RowDefinition } from './definition.ts'
+import { retiredNotice } from './retired-types.ts'
 import { RowBlock } from './row-block.ts'
 
 export interface BlockListing {
@@ -32,15 +34,17 @@ export interface BlockListing {
 export async function createRowBlock(
   type: string,
   config: Properties,
-  { files }: { files?: Files } = {},
+  options: { files?: Files } = {},
 ): Promise<RowBlock> {
-  const store = toStore(files)
+  const store = toStore(readOptions(options, 'files', 'createRowBlock').files)
   return RowBlock.create(findRowDefinition(type), config, (path) => readText(store, normalisePath(path)))
 }
 
 export function findRowDefinition(type: string): RowDefinition {
   const definition = findDefinition(type)
   if (!isRowDefinition(definition)) {
+    const retired = retiredNotice(type)
+    if (retired) throw new KeyError(retired)
     const known = listDefinitions()
       .filter(isRowDefinition)
       .map((other) => other.type)
@@ -68,6 +72,7 @@ export const BlockRegistry = {
   register(name: string, block: unknown, about: Partial<Omit<BlockListing, 'name'>> = {}): void {
     if (!name.trim() || findDefinition(name)) throw new ValueError(`The block name "${name}" is empty or taken`)
     if (!isRowDefinition(block)) throw new ValueError('Only what defineRowBlock returns can be registered')
+    readOptions(about, 'name category description deprecated replacement', 'register')
     register({ ...block, ...about, replacement: about.replacement ?? undefined, type: name })
   },
 
@@ -87,15 +92,14 @@ export const BlockRegistry = {
    * @example
    * const parsers = BlockRegistry.listBlocks({ category: 'parsing' })
    */
-  listBlocks({
-    category,
-    grouped = false,
-    includeDeprecated = true,
-  }: {
-    category?: string
-    grouped?: boolean
-    includeDeprecated?: boolean
-  } = {}): string[] | Record<string, string[]> {
+  listBlocks(
+    options: { category?: string; grouped?: boolean; includeDeprecated?: boolean } = {},
+  ): string[] | Record<string, string[]> {
+    const {
+      category,
+      grouped = false,
+      includeDeprecated = true,
+    } = readOptions(options, 'category grouped includeDeprecated', 'listBlocks')
     const blocks = listDefinitions()
       .map(toListing)
       .filter(({ deprecated }) => includeDeprecated || !deprecated)

@@ -45,12 +45,15 @@ export function parseConfig({ type, input }: RowDefinition, source: unknown): Ba
 
 /** Any numeric parameter also takes numeric text, and a boolean one "true" and "false". */
 function convertText(config: Properties, issue: v.BaseIssue<unknown>): void {
-  const { type, input } = issue
+  const { input } = issue
+  // A union lists what it takes, as in (number | "auto").
+  const expected = issue.kind === 'schema' ? (issue.expected ?? '').split(/[()| ]+/) : []
   const path = pathOf(issue)
   const holder = dig(config, path.slice(0, -1))
   if (typeof input !== 'string' || typeof holder !== 'object' || holder === null) return
-  if (type === 'number' && NUMERIC.test(input)) Reflect.set(holder, path.at(-1) ?? '', Number(input))
-  if (type === 'boolean' && /^(true|false)$/i.test(input))
+  if (expected.some((one) => one === 'number' || NUMERIC.test(one)) && NUMERIC.test(input))
+    Reflect.set(holder, path.at(-1) ?? '', Number(input))
+  if (expected.includes('boolean') && /^(true|false)$/i.test(input))
     Reflect.set(holder, path.at(-1) ?? '', input.toLowerCase() === 'true')
 }
 

@@ -1,7 +1,9 @@
 import type * as v from 'valibot'
 import type { MaybePromise } from '../../core/async/maybe-async.ts'
-import type { Described } from '../../core/blocks/definition.ts'
+import { DESCRIBED_KEYS, type Described } from '../../core/blocks/definition.ts'
 import { ValidationError } from '../../core/faults/errors.ts'
+import { unreadKeys } from '../../core/faults/options.ts'
+import { createLogger } from '../../core/logging/log.ts'
 import { register } from '../../core/registry/registry.ts'
 import type { Properties } from '../../core/values/values.ts'
 import type { Row, Table } from '../../data/files/table.ts'
@@ -57,6 +59,8 @@ export interface ConfiguredBlock {
   readonly fileTexts: readonly string[]
 }
 
+const KEYS = `${DESCRIBED_KEYS} config rowwise setup validate generate columns trace calls`
+
 type Options<TConfig, TState> = Described & { config?: v.GenericSchema<unknown, TConfig> } & RowHooks<
     NoInfer<TConfig & BaseConfig>,
     TState
@@ -77,6 +81,7 @@ export function defineRowBlock<TConfig extends Properties = Properties, TState =
 export function defineRowBlock({ config, rowwise = false, ...options }: Options<Properties, unknown>): RowDefinition {
   if (!options.type || typeof options.generate !== 'function')
     throw new ValidationError('A row block needs a type and a generate function')
+  for (const message of unreadKeys(options, KEYS, options.type)) createLogger('registry').warn(message)
   const definition: RowDefinition = {
     ...options,
     kind: 'row',

@@ -88,8 +88,9 @@ export class RowBlock {
    * @example
    * const result = await block.generate([{ text: 'Sencha' }])
    */
-  generate(rows: readonly Row[]): Promise<Row[]> {
-    return this.#callOutsideFlow(rows, (table, context) => this.#generate(table, context))
+  async generate(rows: readonly Row[], overrides?: Properties): Promise<Row[]> {
+    const block = overrides ? await this.rebuild(this.source, overrides) : this
+    return block.#callOutsideFlow(rows, (table, context) => block.#generate(table, context))
   }
 
   /**
@@ -126,6 +127,7 @@ export class RowBlock {
 
   /** @internal The block as if it had been built with the overrides. */
   async rebuild(source: Properties, overrides: Properties): Promise<RowBlock> {
+    if (!isRecord(overrides)) throw new ValueError('The overrides of a block must be an object')
     const fixed = NOT_OVERRIDABLE.filter((key) => key in overrides)
     if (fixed.length > 0) throw new ValueError(`${fixed.join(' and ')} cannot be overridden for a run`)
     return this.fromConfig({ ...source, ...overrides }).catch((error: unknown) => {

@@ -12,7 +12,14 @@ const boolean: ScalarTag = {
   test: /^(?:[Yy]es|YES|[Nn]o|NO|[Oo]n|ON|[Oo]ff|OFF|[Tt]rue|TRUE|[Ff]alse|FALSE)$/,
   resolve: (text) => /^(yes|on|true)$/i.test(text),
 }
-const customTags = (tags: Tags): Tags => [boolean, ...tags]
+// YAML 1.1 lets underscores group the digits of a number, as in 4_096.
+const groupedNumber: ScalarTag = {
+  tag: 'tag:yaml.org,2002:float',
+  default: true,
+  test: /^(?=.*_)[-+]?(?:[1-9][\d_]*(?:\.[\d_]*)?|0\.[\d_]*)$/,
+  resolve: (text) => Number(text.replaceAll('_', '')),
+}
+const customTags = (tags: Tags): Tags => [boolean, ...tags, groupedNumber]
 
 /** Parses a flow or prompt file. A repeated key keeps its last value. */
 export function parseFlowYaml(text: string): unknown {

@@ -1,7 +1,8 @@
 import * as v from 'valibot'
 import { describeFault, type Fault, messageOf, ValidationError } from '../../core/faults/errors.ts'
-import { toFaults } from '../../core/faults/validate.ts'
-import { isRecord, type Properties } from '../../core/values/values.ts'
+import { toFaults, unknownKeys } from '../../core/faults/validate.ts'
+import { createLogger } from '../../core/logging/log.ts'
+import { dig, isRecord, own, type Properties } from '../../core/values/values.ts'
 import { findRowDefinition } from '../block/block-registry.ts'
 import { RowBlock } from '../block/row-block.ts'
 import { FlowValidationError } from '../errors.ts'
@@ -36,6 +37,9 @@ export class FlowFileError extends FlowValidationError {
   }
 }
 
+// Beside `block_config`, in SDG Hub's old format.
+const OLD_KEYS = ['gen_kwargs', 'drop_columns', 'drop_duplicates']
+
 const Mapping = v.custom<Properties>(isRecord, 'Expected a mapping')
 const Entry = v.object({
   block_type: v.string(),
@@ -60,6 +64,7 @@ export async function loadFlowFile(store: FileStore, path: string): Promise<Flow
     .catch((error: unknown) => {
       throw error instanceof FileNotFoundError ? error : new FlowFileError(path, faultsOf(error), error)
     })
+  if (Array.isArray(document)) throw new FlowFileError(path, [{ path: [], message: describeList(document) }])
   const parsed = v.safeParse(FlowSchema, document)
   if (!parsed.success) throw new FlowFileError(path, toFaults(parsed.issues))
   const { metadata, parameters, blocks } = parsed.output
@@ -72,10 +77,14 @@ export async function loadFlowFile(store: FileStore, path: string): Promise<Flow
     if (blocks.findIndex((other) => other.block_config.block_name === template.block_name) < index) {
       faults.push({ path: [...at, 'block_name'], message: `The name "${template.block_name}" is used twice` })
     }
+    for (const key of OLD_KEYS.filter((old) => dig(document, ['blocks', index, old])))
+      createLogger('flow').warn(
+        `${path}: "${key}" of the block "${template.block_name}" is of an old format, and has no effect`,
+      )
     try {
       const config = substitute(template, defaultsOf(parameters))
       const block = await RowBlock.create(findRowDefinition(block_type), config, (file) =>
-        readText(store, resolveFrom(path, file)),
+        readText(store, resolveFrom(path, file, store)),
       )
       steps.push({ block, template, skipIfPresent: skip_if_present ?? false })
     } catch (error) {
@@ -87,6 +96,21 @@ export async function loadFlowFile(store: FileStore, path: string): Promise<Flow
   if (faults.length > 0) throw new FlowFileError(path, faults, cause)
   const name = path.replace(/^.*[\\/]|\.[^.]*$/g, '')
   return { metadata: parseMetadata(metadata ?? { name }), parameters, steps, writeYaml: writeFlowYaml }
+}
+
+/** A flow with no file, and no blocks yet. */
+export async function flowFileOf(metadata: Properties): Promise<FlowFile> {
+  const { writeFlowYaml } = await import('./flow-yaml.ts')
+  const known = Object.keys(MetadataSchema.entries)
+  const faults = isRecord(metadata) ? unknownKeys(metadata, known, []) : 'Expected an object'
+  if (faults.length > 0) throw new ValidationError(faults, 'Invalid metadata')
+  return { metadata: parseMetadata({ name: 'Flow', ...metadata }), parameters: {}, steps: [], writeYaml: writeFlowYaml }
+}
+
+function describeList(items: unknown[]): string {
+  return items.some((item) => own(item, 'role'))
+    ? 'This is a prompt file. Name the flow file whose PromptBuilderBlock uses it'
+    : 'This is a bare list of blocks, the old format of SDG Hub. Put the list under "blocks:" and move any "gen_kwargs" into "block_config". See "Older flows" in docs/migrating.md'
 }
 
 function faultsOf(error: unknown): Fault[] {

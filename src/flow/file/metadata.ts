@@ -1,6 +1,7 @@
 import * as v from 'valibot'
 import { validate } from '../../core/faults/validate.ts'
 import { fingerprint } from '../../core/text/fingerprint.ts'
+import { spelledNumber } from '../../core/text/spelling.ts'
 import { own } from '../../core/values/values.ts'
 import type { Table } from '../../data/files/table.ts'
 import { describeMissing } from '../errors.ts'
@@ -12,7 +13,13 @@ const Names = v.pipe(
 )
 const names = v.nullish(Names, () => [])
 const text = (initial: string): v.GenericSchema<unknown, string> => v.nullish(v.string(), initial)
-const Count = v.pipe(v.number(), v.integer(), v.minValue(1))
+const Count = v.pipe(
+  v.unknown(),
+  v.transform((count) => spelledNumber(count) ?? count),
+  v.number(),
+  v.integer(),
+  v.minValue(1),
+)
 
 const RequirementsSchema = v.pipe(
   v.object({

@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { spelledBoolean, spelledNumber } from '../../core/text/spelling.ts'
 import { isPlainObject, mapDeep, mapValues, type Properties } from '../../core/values/values.ts'
 import { FlowValidationError, quoted } from '../errors.ts'
 import { textForm } from '../python/text.ts'
@@ -29,7 +30,14 @@ export function resolveParameters(declared: Parameters, given: Properties): Prop
     )
   const lacking = Object.keys(declared).filter((name) => declared[name]?.required && !Object.hasOwn(given, name))
   if (lacking.length > 0) throw new FlowValidationError(`These parameters are required: ${quoted(lacking)}`)
-  return { ...defaultsOf(declared), ...given }
+  return { ...defaultsOf(declared), ...mapValues(given, (value, name) => asDeclared(value, declared[name])) }
+}
+
+/** A form or an environment variable gives "95" for a number, and "true" for a boolean. */
+function asDeclared(value: unknown, parameter: Parameters[string] | undefined): unknown {
+  const type = parameter?.type ?? parameter?.type_hint ?? typeof parameter?.default
+  if (/^(int|integer|float|number)$/.test(type)) return spelledNumber(value) ?? value
+  return /^bool(ean)?$/.test(type) ? (spelledBoolean(value) ?? value) : value
 }
 
 export function defaultsOf(declared: Parameters): Properties {

@@ -46,6 +46,7 @@ export async function generateTable(
   const store = options.storage ?? host.store
   if (!store && (checkpointDir || logDir))
     throw new FlowValidationError('There is no disk here: pass "storage" to keep checkpoints or logs')
+  if (saveFreq && !checkpointDir) log.warn('save_freq has no effect without checkpoint_dir')
   const session = new Session(blocks, options)
   const progress = new Progress(blocks, session, input.rows.length)
   const reportProgress = (): void => onProgress?.({ share: progress.share(), blocks: session.metrics() })

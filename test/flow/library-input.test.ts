@@ -1,0 +1,97 @@
+import { BlockRegistry, chat, configureLogs, createRowBlock, defineBlock, defineRowBlock, Flow, FlowRegistry } from 'edgeblocks'
+import * as v from 'valibot'
+import { expect, test } from 'vitest'
+import { ask, flowOf, numbered, step } from '../support/flows.ts'
+import { logs } from '../support/logs.ts'
+
+const make = (type, config) => createRowBlock(type, { block_name: type, ...config })
+const load = (text) => Flow.fromYaml('flow.yaml', { files: { 'flow.yaml': text } })
+const copies = (more) => flowOf([step('RowMultiplierBlock', 'm', { num_samples: 1 })], undefined, more)
+
+test('a flow is made from blocks, runs, and is written as a file that loads', async () => {
+  const blocks = [await make('RenameColumnsBlock', { input_cols: { q: 'r' } }), await make('RowMultiplierBlock', { num_samples: 2 })]
+  const flow = await Flow.fromBlocks(blocks, { name: 'In code' })
+  for (const one of [flow, await load(flow.toYaml())])
+    expect([one.metadata.id, await one.generate(numbered(1))]).toEqual(['in-code', [{ r: 'q0' }, { r: 'q0' }]])
+  await expect(Flow.fromBlocks([blocks[0], blocks[0]])).rejects.toThrow('already has a block')
+})
+
+test('options may have the names that they have in Python', async () => {
+  const flow = await copies()
+  expect(await flow.generate(numbered(1), { runtime_params: { m: { num_samples: 3 } } })).toHaveLength(3)
+  expect(await flow.dryRun(numbered(4), { sample_size: '3', max_concurrency: 2 })).toMatchObject({ sample_size: 3, max_concurrency: 2 })
+  expect(BlockRegistry.listBlocks({ include_deprecated: false })).not.toContain('TextParserBlock')
+})
+
+test.each([
+  ['Did you mean "maxConcurrency"', (flow) => flow.generate(numbered(1), { maxConcurency: 2 })],
+  ['both given', (flow) => flow.generate(numbered(1), { saveFreq: 2, save_freq: 3 })],
+  ['must be an object', (flow) => flow.dryRun(numbered(1), 3)],
+  ['"m" has none', (flow) => flow.generate(numbered(1), { runtimeParams: { m: 3 } })],
+  ['takes no path', (flow) => flow.toYaml('out.yaml')],
+  ['Expected a row block', (flow) => flow.addBlock('x')],
+  ['Expected an object', (flow) => flow.setModelConfig('echo')],
+  ['Flow.fromBlocks', (flow) => new Flow({ blocks: flow.blocks })],
+  ['Did you mean "name"', (flow) => Flow.fromBlocks(flow.blocks, { nme: 'x' })],
+  ['Unknown option "flow.yaml"', () => Flow.fromYaml('flow.yaml', { 'flow.yaml': '' })],
+  ['must be an object', () => FlowRegistry.searchFlows('marketing')],
+  ['Unknown log level', () => configureLogs({ level: 'verbose' })],
+  ['Unknown option "temperature"', () => chat({ model: 'echo', messages: [], temperature: 1 })],
+])('input that would be ignored is an error: %s', async (message, call) => {
+  await expect(copies().then(call)).rejects.toThrow(message)
+})
+
+test('a key of a definition that nothing reads is warned of', () => {
+  defineBlock({ type: '_misspelt', htlm: () => '' })
+  defineRowBlock({ type: '_MisspeltBlock', rowWise: true, generate: (rows) => rows })
+  expect(logs.map(({ message }) => message).join()).toMatch(/Did you mean "html".*Did you mean "rowwise"/)
+})
+
+test.each(['RenameColumnsBlock', 'DuplicateColumnsBlock'])('a direct call of %s loses no column', async (type) => {
+  const block = await make(type, { input_cols: { a: 'b' } })
+  await expect(block.generate([{ a: 1, b: 2 }])).rejects.toMatchObject({ name: 'OutputColumnCollisionError' })
+  await expect(block.generate([{ c: 1 }])).rejects.toMatchObject({ name: 'MissingColumnError' })
+})
+
+test('a sampler draws from a Set or a Map, with the overrides of a direct call', async () => {
+  const block = await make('SamplerBlock', { input_cols: 'pool', output_cols: 'drawn', num_samples: 1 })
+  const rows = [{ pool: new Set(['a', 'b']) }, { pool: new Map([['c', 1], ['d', 0]]) }]
+  expect((await block.generate(rows, { num_samples: 2 })).map(({ drawn }) => drawn.sort())).toEqual([['a', 'b'], ['c']])
+})
+
+test('numeric text is a number wherever a flow wants one', async () => {
+  const config = v.object({ a: v.pipe(v.number(), v.integer()), b: v.union([v.number(), v.literal('auto')]), c: v.picklist([90, 95]) })
+  defineRowBlock({ type: 'NumbersBlock', config, generate: (rows) => rows })
+  expect((await make('NumbersBlock', { a: '95', b: '95', c: '95' })).getConfig()).toMatchObject({ a: 95, b: 95, c: 95 })
+  const filter = step('ColumnValueFilterBlock', 'f', { input_cols: 'n', operation: 'ge', filter_value: `$\{least}` })
+  const more = { parameters: { least: 1 }, metadata: { dataset_requirements: { max_samples: '95' } } }
+  const flow = await flowOf([filter], undefined, more)
+  expect(await flow.generate([{ n: 94 }, { n: 95 }], { parameters: { least: '95' } })).toEqual([{ n: 95 }])
+})
+
+test('underscores may group the digits of a number', async () => {
+  const config = '{block_name: c, input_cols: a, output_cols: b, max_tokens: 4_096, top_p: 0.9_5, user: "1_0"}'
+  const flow = await load(`blocks: [{block_type: LLMChatBlock, block_config: ${config}}]`)
+  expect((await load(flow.toYaml())).blocks[0].getConfig()).toMatchObject({ max_tokens: 4096, top_p: 0.95, user: '1_0' })
+})
+
+test.each([
+  ['TextParserBlock', { start_tags: '<a>', end_tags: '</a>' }, ['x', 'y']],
+  ['TextParserBlock', { start_tags: '<a>', end_tags: '</a>', expand_lists: false }, [['x', 'y']]],
+  ['RegexParserBlock', { parsing_pattern: '<a>(.)' }, ['x', 'y']],
+  ['JSONParserBlock', {}, [1]],
+])('%s reads the content of replies, with %j', async (type, config, cells) => {
+  const parser = step(type, 'parse', { input_cols: 'a_out', output_cols: 'got', ...config })
+  const flow = await flowOf([...ask('a', 'q').slice(0, 2), parser])
+  flow.setModelConfig({ model: 'echo' })
+  expect((await flow.generate([{ q: '<a>x</a><a>y</a> {"got": 1}' }])).map(({ got }) => got)).toEqual(cells)
+})
+
+test.each([
+  ['- {block_type: LLMBlock, block_config: {block_name: a}}', /old format.*under "blocks:"/],
+  ['- {role: user, content: Hello}', /prompt file/],
+  ['blocks: [{block_type: PythonInterpreterBlock, block_config: {block_name: a}}]', /runs no code.*defineRowBlock/],
+  ['blocks: [{block_type: EvaluateRelevancyBlock, block_config: {block_name: a}}]', /retired.*PromptBuilderBlock/],
+])('%s is refused with what to do', async (text, message) => {
+  await expect(load(text)).rejects.toThrow(message)
+})
