@@ -34,8 +34,13 @@ export const jsonParser = defineRowBlock({
     const input = requireOneInput(inputs)
     const parsed = rows.map(({ [input]: cell }) => {
       const [text, ...others] = replyTexts(cell) ?? [cell]
-      warn('Replies left unread after the first in their row. An LLMResponseExtractorBlock gives each a row', others.length)
-      return typeof text === 'string' ? readFields(text, config.extract_embedded, config.fix_trailing_commas) : undefined
+      warn(
+        'Replies left unread after the first in their row. An LLMResponseExtractorBlock gives each a row',
+        others.length,
+      )
+      return typeof text === 'string'
+        ? readFields(text, config.extract_embedded, config.fix_trailing_commas)
+        : undefined
     })
     warn('Rows without JSON that could be read', parsed.filter((fields) => !fields).length)
     const asked = columnsIn(config.output_cols)

@@ -13,8 +13,7 @@ export const regexParser = defineRowBlock({
   rowwise: true,
   setup: ({ parsing_pattern }) => compilePattern(parsing_pattern),
   trace: traceParser,
-  generate: (rows, config, context) =>
-    parseRows(rows, byPattern(context.state, context), config, context),
+  generate: (rows, config, context) => parseRows(rows, byPattern(context.state, context), config, context),
 })
 
 export function compilePattern(source: string): Pattern {

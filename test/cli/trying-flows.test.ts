@@ -14,7 +14,9 @@ const INPUTS = {
 
 test.each(readdirSync('flows'))('the built-in flow %s can be tried with no key', async (id) => {
   const [input, last] = INPUTS[id]
-  const { code, stdout, stderr } = await cli(['run', id, 'in.json', '--model', 'echo'], { cwd: folderWith({ 'in.json': [input] }) })
+  const { code, stdout, stderr } = await cli(['run', id, 'in.json', '--model', 'echo'], {
+    cwd: folderWith({ 'in.json': [input] }),
+  })
   expect(code, stderr).toBe(0)
   expect(JSON.parse(stdout.trim().split('\n').at(-1))).toMatchObject(last)
 })
@@ -34,6 +36,15 @@ test.each([
 ])('with the level "%s", the library logs %j on standard error', (level, levels) => {
   const program = `import { createLogger } from 'edgeblocks'; createLogger('a').info('x'); createLogger('a').warn('y')`
   const env = environment({ EDGEBLOCKS_LOG_LEVEL: level })
-  const { stdout, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', program], { env, encoding: 'utf8' })
-  expect([stdout, stderr.split('\n').filter(Boolean).map((line) => JSON.parse(line).level)]).toEqual(['', levels])
+  const { stdout, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', program], {
+    env,
+    encoding: 'utf8',
+  })
+  expect([
+    stdout,
+    stderr
+      .split('\n')
+      .filter(Boolean)
+      .map((line) => JSON.parse(line).level),
+  ]).toEqual(['', levels])
 })

@@ -21,6 +21,7 @@ test.each([
   ['tabs', 'sku\tname\tprice\n00123\tThé\t12,5\n00124\ta, b\t9\n'],
   ['blank rows', `\n${CLEAN.replace('\n00124', '\n,,\n\n00124')}\n`],
   ['a closing Ctrl-Z', `${CLEAN}\x1a\r\n`],
+  ['a Markdown fence', `\`\`\`csv\n${CLEAN}\`\`\`\n`],
   ['a title', `Our teas\n${CLEAN}`],
   ['a padded title', `Our teas,,\n,,\n${CLEAN}`],
   ['a title and semicolons', 'Our teas\nsku;name;price\n00123;Thé;12,5\n00124;a, b;9\n'],
@@ -172,27 +173,36 @@ test.each([
   ['country', 'NA'],
   ['hash', '1e999|1e-999'],
   ['answer', 'true|1'],
-])('the column %s of %s is typed without losing a code', async (name, written, cells = written.split('|'), warned = '') => {
-  const warnings = []
-  const text = `${name}\n${written.replaceAll('|', '\n')}`
-  const { rows } = await readTable(Buffer.from(text), 'csv', { warn: (one) => warnings.push(one) })
-  expect(rows.map((row) => row[name])).toEqual(cells)
-  expect(warnings).toEqual(warned ? [expect.stringContaining(warned)] : [])
-})
+  ['price', 'free|1 200.75', undefined, 'because of "1 200.75"'],
+])(
+  'the column %s of %s is typed without losing a code',
+  async (name, written, cells = written.split('|'), warned = '') => {
+    const warnings = []
+    const text = `${name}\n${written.replaceAll('|', '\n')}`
+    const { rows } = await readTable(Buffer.from(text), 'csv', { warn: (one) => warnings.push(one) })
+    expect(rows.map((row) => row[name])).toEqual(cells)
+    expect(warnings).toEqual(warned ? [expect.stringContaining(warned)] : [])
+  },
+)
 
 test.each(['a\nx\0y\n', 'ab\n\0cd', 'a\nx\0y\0\nz\n', 'a\né\0\n'])('a NUL does not make %j UTF-16', async (text) => {
   const [name, ...cells] = text.trimEnd().split('\n')
   expect((await read(text)).rows).toEqual(cells.map((cell) => ({ [name]: cell })))
 })
 
-test.each(['tea\nThé\n', 'чай\nЗелёный\n', '名前\n上煎茶と玉露\n'])('%j is known as UTF-16 without a mark', async (text) => {
-  const [name, cell] = text.split('\n')
-  for (const bytes of [Buffer.from(text, 'utf16le'), Buffer.from(text, 'utf16le').swap16()])
-    expect((await read(bytes)).rows).toEqual([{ [name]: cell }])
-})
+test.each(['tea\nThé\n', 'чай\nЗелёный\n', '名前\n上煎茶と玉露\n'])(
+  '%j is known as UTF-16 without a mark',
+  async (text) => {
+    const [name, cell] = text.split('\n')
+    for (const bytes of [Buffer.from(text, 'utf16le'), Buffer.from(text, 'utf16le').swap16()])
+      expect((await read(bytes)).rows).toEqual([{ [name]: cell }])
+  },
+)
 
 test('line ends inside quotes stay as they were saved, whatever ends the rows', async () => {
-  const cell = fc.array(fc.constantFrom('\r', '\n', '\r\n', '"', ',', 'x'), { maxLength: 5 }).map((parts) => `x${parts.join('')}`)
+  const cell = fc
+    .array(fc.constantFrom('\r', '\n', '\r\n', '"', ',', 'x'), { maxLength: 5 })
+    .map((parts) => `x${parts.join('')}`)
   await fc.assert(
     fc.asyncProperty(fc.array(fc.tuple(cell, fc.constantFrom('\n', '\r\n', '\r')), { minLength: 1 }), async (rows) => {
       const text = rows.map(([b, end]) => `5" pot,"${b.replaceAll('"', '""')}"${end}`).join('')
@@ -204,6 +214,9 @@ test('line ends inside quotes stay as they were saved, whatever ends the rows', 
 test.for(['{"a":NaN,"b":"x: NaN,"}\n{"a":[-Infinity],"b":1}', '[{"a":NaN,"b":"x: NaN,"},{"a":[Infinity],"b":1}]'])(
   'what Python writes for numbers that JSON lacks is null: %s',
   async (text) => {
-    expect((await read(text)).rows).toEqual([{ a: null, b: 'x: NaN,' }, { a: [null], b: 1 }])
+    expect((await read(text)).rows).toEqual([
+      { a: null, b: 'x: NaN,' },
+      { a: [null], b: 1 },
+    ])
   },
 )

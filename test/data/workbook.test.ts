@@ -1,4 +1,5 @@
 import fc from 'fast-check'
+import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate/browser'
 import { expect, test } from 'vitest'
 import { readTable } from '../../src/data/files/formats.ts'
 import { numberCell, row, sharedCell, textCell, workbook } from '../support/workbook.ts'
@@ -84,4 +85,19 @@ test('on the Worker, what a few bytes stand for is limited', async () => {
   await expect(upload(row(sharedCell(0).repeat(6)), { strings })).rejects.toThrow('bytes in a row')
   await expect(upload(row(sharedCell(0)).repeat(300), { strings })).rejects.toThrow('bytes in a dataset')
   await expect(upload(row(textCell('x'.repeat(3e6))))).rejects.toThrow('bytes in a row')
+})
+
+test('text among numbers is warned of', async () => {
+  const warnings = []
+  expect(await cells(row(numberCell(1)) + row(textCell('2')), {}, { warn: (one) => warnings.push(one) })).toEqual([
+    1,
+    '2',
+  ])
+  expect(warnings).toEqual(['The column "a" has both numbers and text, such as "2"'])
+})
+
+test('a cover sheet of one row is passed over', async () => {
+  const parts = unzipSync(workbook(HEADER + row(numberCell(1)), { hidden: row(textCell('Report')) }))
+  parts['xl/workbook.xml'] = strToU8(strFromU8(parts['xl/workbook.xml']).replace('state="hidden"', ''))
+  expect((await readTable(zipSync(parts))).rows).toEqual([{ a: 1 }])
 })

@@ -39,7 +39,10 @@ blocks:
       'metadata: {name: " ", version: 1.0}\nblocks: [{block_type: X}, 3]',
       /metadata\.name.*metadata\.version.*blocks\.0\.block_config.*blocks\.1/,
     ],
-    ['blocks: [{block_type: LLMBlock, block_config: {block_name: a}}]', /blocks\.0\.block_type: Unknown.*LLMChatBlock/],
+    [
+      'blocks: [{block_type: LMMChatBlock, block_config: {block_name: a}}]',
+      /blocks\.0\.block_type: Unknown.*LLMChatBlock/,
+    ],
     [flowFiles([concat('a', ['x']), concat('a', ['x'])])['flow.yaml'], /"a" is used twice/],
     [
       flowFiles(ask('a', 'q'))['flow.yaml'].replace('prompts/', '../../../'),

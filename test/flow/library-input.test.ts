@@ -1,4 +1,13 @@
-import { BlockRegistry, chat, configureLogs, createRowBlock, defineBlock, defineRowBlock, Flow, FlowRegistry } from 'edgeblocks'
+import {
+  BlockRegistry,
+  chat,
+  configureLogs,
+  createRowBlock,
+  defineBlock,
+  defineRowBlock,
+  Flow,
+  FlowRegistry,
+} from 'edgeblocks'
 import * as v from 'valibot'
 import { expect, test } from 'vitest'
 import { ask, flowOf, numbered, step } from '../support/flows.ts'
@@ -9,7 +18,10 @@ const load = (text) => Flow.fromYaml('flow.yaml', { files: { 'flow.yaml': text }
 const copies = (more) => flowOf([step('RowMultiplierBlock', 'm', { num_samples: 1 })], undefined, more)
 
 test('a flow is made from blocks, runs, and is written as a file that loads', async () => {
-  const blocks = [await make('RenameColumnsBlock', { input_cols: { q: 'r' } }), await make('RowMultiplierBlock', { num_samples: 2 })]
+  const blocks = [
+    await make('RenameColumnsBlock', { input_cols: { q: 'r' } }),
+    await make('RowMultiplierBlock', { num_samples: 2 }),
+  ]
   const flow = await Flow.fromBlocks(blocks, { name: 'In code' })
   for (const one of [flow, await load(flow.toYaml())])
     expect([one.metadata.id, await one.generate(numbered(1))]).toEqual(['in-code', [{ r: 'q0' }, { r: 'q0' }]])
@@ -19,7 +31,10 @@ test('a flow is made from blocks, runs, and is written as a file that loads', as
 test('options may have the names that they have in Python', async () => {
   const flow = await copies()
   expect(await flow.generate(numbered(1), { runtime_params: { m: { num_samples: 3 } } })).toHaveLength(3)
-  expect(await flow.dryRun(numbered(4), { sample_size: '3', max_concurrency: 2 })).toMatchObject({ sample_size: 3, max_concurrency: 2 })
+  expect(await flow.dryRun(numbered(4), { sample_size: '3', max_concurrency: 2 })).toMatchObject({
+    sample_size: 3,
+    max_concurrency: 2,
+  })
   expect(BlockRegistry.listBlocks({ include_deprecated: false })).not.toContain('TextParserBlock')
 })
 
@@ -55,12 +70,24 @@ test.each(['RenameColumnsBlock', 'DuplicateColumnsBlock'])('a direct call of %s 
 
 test('a sampler draws from a Set or a Map, with the overrides of a direct call', async () => {
   const block = await make('SamplerBlock', { input_cols: 'pool', output_cols: 'drawn', num_samples: 1 })
-  const rows = [{ pool: new Set(['a', 'b']) }, { pool: new Map([['c', 1], ['d', 0]]) }]
+  const rows = [
+    { pool: new Set(['a', 'b']) },
+    {
+      pool: new Map([
+        ['c', 1],
+        ['d', 0],
+      ]),
+    },
+  ]
   expect((await block.generate(rows, { num_samples: 2 })).map(({ drawn }) => drawn.sort())).toEqual([['a', 'b'], ['c']])
 })
 
 test('numeric text is a number wherever a flow wants one', async () => {
-  const config = v.object({ a: v.pipe(v.number(), v.integer()), b: v.union([v.number(), v.literal('auto')]), c: v.picklist([90, 95]) })
+  const config = v.object({
+    a: v.pipe(v.number(), v.integer()),
+    b: v.union([v.number(), v.literal('auto')]),
+    c: v.picklist([90, 95]),
+  })
   defineRowBlock({ type: 'NumbersBlock', config, generate: (rows) => rows })
   expect((await make('NumbersBlock', { a: '95', b: '95', c: '95' })).getConfig()).toMatchObject({ a: 95, b: 95, c: 95 })
   const filter = step('ColumnValueFilterBlock', 'f', { input_cols: 'n', operation: 'ge', filter_value: `$\{least}` })
@@ -72,7 +99,11 @@ test('numeric text is a number wherever a flow wants one', async () => {
 test('underscores may group the digits of a number', async () => {
   const config = '{block_name: c, input_cols: a, output_cols: b, max_tokens: 4_096, top_p: 0.9_5, user: "1_0"}'
   const flow = await load(`blocks: [{block_type: LLMChatBlock, block_config: ${config}}]`)
-  expect((await load(flow.toYaml())).blocks[0].getConfig()).toMatchObject({ max_tokens: 4096, top_p: 0.95, user: '1_0' })
+  expect((await load(flow.toYaml())).blocks[0].getConfig()).toMatchObject({
+    max_tokens: 4096,
+    top_p: 0.95,
+    user: '1_0',
+  })
 })
 
 test.each([

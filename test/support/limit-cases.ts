@@ -303,7 +303,10 @@ export const LIMIT_CASES = {
       above: 41e6,
       far: 100e6,
       make: (bytes) =>
-        dataset(workbook(row(textCell('a')), { strings: `<si><t>${'x'.repeat(1e5)}</t></si>`.repeat(bytes / 1e5) }), XLSX),
+        dataset(
+          workbook(row(textCell('a')), { strings: `<si><t>${'x'.repeat(1e5)}</t></si>`.repeat(bytes / 1e5) }),
+          XLSX,
+        ),
     },
   },
   markdownText: {

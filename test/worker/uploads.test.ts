@@ -13,11 +13,15 @@ const pageOn = (where) => ({
 test.for([0, 3000])('a route finds its row by the spelling in the file, after %i others', async (others) => {
   const site = startIsolate()
   const filler = Array.from({ length: others }, (_, n) => `${n}.001,${n}.001,${'x'.repeat(50)},True\n`).join('')
-  await site.put('/datasets/teas', `sku,item,name,vegan\n${filler}90.750,90.750,Uva,False\n91.000,91.000,Assam,True`, CSV)
+  await site.put(
+    '/datasets/teas',
+    `sku,item,name,vegan\n${filler}90.750,90.750,Uva,False\n91.000,91.000,Assam,True`,
+    CSV,
+  )
   await site.put('/pages/sku', { ...pageOn({ sku: '{{ key }}', vegan: 'false' }), route: '/s/:key' })
   await site.put('/pages/item', pageOn({ item: '{{ key }}' }))
-  for (const path of ['/s/90.750', '/t/90.750', '/t/90.75']) expect(await site.view(path)).toContain('[Uva 90.750]')
-  expect(await site.view('/t/91.000')).toContain('[Assam 91.000]')
+  for (const path of ['/s/90.750', '/t/90.750', '/t/90.75']) expect(await site.main(path)).toContain('[Uva 90.750]')
+  expect(await site.main('/t/91.000')).toContain('[Assam 91.000]')
   for (const path of ['/s/90.75', '/s/91.000', '/t/090.75']) expect((await site.fetch(path)).status).toBe(404)
 })
 

@@ -14,6 +14,8 @@ interface Evidence {
   /** The cells that are no number with a decimal point, and the first of them. */
   others: number
   firstOther?: string
+  /** The first that plainly has a thousands separator. */
+  grouped?: string
   /** Whether all are numbers with a decimal comma, and whether one can be nothing else. */
   fitsCommas: boolean
   showsCommas: boolean
@@ -28,6 +30,8 @@ interface Evidence {
   /** How long the fractions are. -1 stands for a notation other than the plain one. */
   decimals: Set<number>
 }
+
+const GROUPED = /^-?\d{1,3}([.,'\s])\d{3}(\1\d{3}){0,4}(?!\1)[.,]\d{1,9}$/
 
 /**
  * Turns a column of text into numbers or booleans, if every cell is one or is missing. Any other column stays as it is
@@ -71,8 +75,8 @@ function numericColumns(rows: Iterable<Row>, all: Evidence[], delimiter: string,
     const pair = twins.get(column)
     if (pair) warn(`The column "${column}" stays text, because "${pair[0]}" and "${pair[1]}" would be the same number`)
     else if (!candidates.includes(seen)) {
-      if (others > 0 && others * 2 < seen.filled)
-        warn(`The column "${column}" stays text, because of "${seen.firstOther}"`)
+      if (seen.grouped || (others > 0 && others * 2 < seen.filled))
+        warn(`The column "${column}" stays text, because of "${seen.grouped ?? seen.firstOther}"`)
     } else if (doubtful && all.some(hasCommas)) {
       throw new ValidationError(
         `"${doubtful}" in the column "${column}" could have a decimal point or a thousands separator, since other columns have decimal commas. Save the numbers without separators`,
@@ -115,7 +119,10 @@ function gather({ columns, rows }: LazyTable, delimiter: string, { asFirstReleas
       if (seen.booleans === seen.filled++ && spelledBoolean(cell) !== undefined) seen.booleans++
       if (!fits(cell) && seen.others++ === 0) seen.firstOther = cell.slice(0, 40)
       seen.fitsCommas &&= !cell.includes('.') && fits(cell.replace(',', '.'))
-      if (seen.others > 0 && !seen.fitsCommas) continue
+      if (seen.others > 0 && !seen.fitsCommas) {
+        if (GROUPED.test(cell)) seen.grouped ??= cell
+        continue
+      }
       const fraction = /[.,](\d+)$/.exec(cell)?.[1] ?? ''
       const isPlain = !/^[+.,]|^-[.,]|e|[.,]$/i.test(cell)
       seen.showsCommas ||= decimalComma.test(cell)

@@ -11,6 +11,7 @@ type SplitRow = { line: number; cells: string[] }
 const DELIMITERS = [',', ';', '\t', '|']
 // A parsed row takes hundreds of bytes however short its text, so the number parsed at once is limited.
 const ROWS_AT_ONCE = 10_000
+const FENCE = /^```\w*\s*$/
 const QUOTE_FAULT = 'a quote is not closed, or is not doubled inside a quoted value'
 // What a spreadsheet would take for the start of a formula, even after white space.
 const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r])/
@@ -21,12 +22,15 @@ export function readDelimited(pieces: Iterable<string>, preferred: string, readi
   const [opening = ''] = normalised(pieces, unixLines)
   const stated = /^sep=(.)\n/i.exec(opening)?.[1]
   const delimiter = stated ?? findDelimiter(opening, preferred, warn)
+  // As copied from a chat with a model.
+  const isFenced = !asFirstRelease && FENCE.test(opening.slice(0, opening.indexOf('\n')))
   function* grid(): Generator<GridRow> {
     const lines = normalised(pieces, asFirstRelease ? unixLines : unixRowEnds(delimiter))
     const all = Iterator.from(splitRows(lines, delimiter, limit))
     let [count, widest, present] = [0, 0, 0]
     let isSpaced: boolean | undefined
     for (const { line, cells } of all.drop(stated ? 1 : 0).filter((row) => row.cells.some(Boolean))) {
+      if (isFenced && cells.length === 1 && FENCE.test(cells[0] ?? '')) continue
       // Some room is left for a title and the header; the caller counts exactly.
       enforce(limit, ++count - 20)
       widest = Math.max(widest, cells.length)

@@ -2,7 +2,7 @@ import { ValidationError } from '../../../core/faults/errors.ts'
 import { enforce } from '../../../core/limits/limits.ts'
 import { type GridRow, tableInGrid } from '../grid.ts'
 import type { Reading } from '../reading.ts'
-import type { LazyTable } from '../table.ts'
+import type { LazyTable, Row } from '../table.ts'
 import { Archive } from './archive.ts'
 import { EPOCHS, numberFormat } from './number-format.ts'
 import { type Shared, sheetRows, textOf } from './sheet.ts'
@@ -47,16 +47,39 @@ export function readWorkbook(bytes: Uint8Array, reading: Reading): LazyTable {
   const rowsOf = (sheet: XmlElement, using: Shared): Generator<GridRow> =>
     sheetRows(archive.elements(paths.get(idOf(sheet)), 'row'), using)
   const isHidden = (sheet: XmlElement): boolean => !reading.asFirstRelease && /hidden/i.test(stateOf(sheet) ?? '')
-  const [first, second] = Iterator.from(sheets.toSorted((a, b) => Number(isHidden(a)) - Number(isHidden(b))))
-    .filter(
-      (sheet) =>
-        archive.countUnpacked(paths.get(idOf(sheet))) && !rowsOf(sheet, { ...shared, onUnread() {} }).next().done,
-    )
-    .take(2)
+  const filled: { sheet: XmlElement; isTable: boolean }[] = []
+  for (const sheet of sheets.toSorted((a, b) => Number(isHidden(a)) - Number(isHidden(b)))) {
+    if (filled.length > 1 && filled.some(({ isTable }) => isTable)) break
+    if (!archive.countUnpacked(paths.get(idOf(sheet)))) continue
+    const [first, second] = rowsOf(sheet, { ...shared, onUnread() {} })
+    // A sheet of one row may be a cover, before the sheet with the table.
+    if (first) filled.push({ sheet, isTable: reading.asFirstRelease || (second !== undefined && !isHidden(sheet)) })
+  }
+  const { sheet } = filled.find(({ isTable }) => isTable) ?? filled[0] ?? {}
   // A failed export leaves such a file, and it must not replace a dataset unnoticed.
-  if (!first) throw new ValidationError('The workbook is empty')
-  if (second) reading.warn(`Only the first sheet with data, "${nameOf(first)}", is read`)
-  return tableInGrid({ [Symbol.iterator]: () => withinLimits(rowsOf(first, shared), archive, reading) }, reading.warn)
+  if (!sheet) throw new ValidationError('The workbook is empty')
+  if (filled.length > 1) reading.warn(`Only the first sheet with data, "${nameOf(sheet)}", is read`)
+  const grid = { [Symbol.iterator]: () => withinLimits(rowsOf(sheet, shared), archive, reading) }
+  return warningOfMixtures(tableInGrid(grid, reading.warn), reading)
+}
+
+/** A number that was typed as text looks like its neighbours in the sheet, and does not sort or compare like them. */
+function warningOfMixtures({ columns, rows }: LazyTable, { warn }: Reading): LazyTable {
+  const kinds = columns.map((column) => ({ column, hasNumber: false, text: '', isReported: false }))
+  function* checked(): Generator<Row> {
+    for (const row of rows) {
+      for (const seen of kinds) {
+        const cell = row[seen.column]
+        seen.hasNumber ||= typeof cell === 'number'
+        if (typeof cell === 'string') seen.text ||= structuredClone(cell.slice(0, 40))
+        if (seen.isReported || !seen.hasNumber || !seen.text) continue
+        seen.isReported = true
+        warn(`The column "${seen.column}" has both numbers and text, such as "${seen.text}"`)
+      }
+      yield row
+    }
+  }
+  return { columns, rows: { [Symbol.iterator]: checked } }
 }
 
 function readFormats(archive: Archive, path: string | undefined, epoch: number, reading: Reading): Shared['formats'] {

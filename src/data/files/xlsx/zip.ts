@@ -17,6 +17,12 @@ const PACKED_PIECE = 2048
 // A block that is not compressed has up to 64 KiB, and gives nothing until it is whole.
 const MOST_IDLE_BYTES = 128 * 1024
 
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0)
+  return crc
+})
+
 export function damaged(cause: string): ValidationError {
   return new ValidationError(`The workbook is damaged: ${cause}. Save it as .xlsx again, or as CSV`)
 }
@@ -45,9 +51,10 @@ export function openZip(bytes: Uint8Array): Map<string, ZipEntry> {
       const start = header + 30 + short(header + 26) + short(header + 28)
       const isDeflated = short(at + 10) !== 0
       const path = new TextDecoder().decode(bytes.subarray(at + 46, Math.min(extra, at + 46 + 200)))
+      const checksum = view.getInt32(at + 16, true)
       entries.set(path.replaceAll('\\', '/').toLowerCase(), {
         size,
-        pieces: () => unpack(bytes.subarray(start, start + packedSize), size, isDeflated),
+        pieces: () => unpack(bytes.subarray(start, start + packedSize), size, checksum, isDeflated),
       })
       at = next + short(at + 32)
     }
@@ -58,10 +65,10 @@ export function openZip(bytes: Uint8Array): Map<string, ZipEntry> {
 }
 
 /** workerd's DecompressionStream unpacks all that is written to it, however little is read. This waits for its reader. */
-function* unpack(packed: Uint8Array, size: number, isDeflated: boolean): Generator<Uint8Array> {
+function* unpack(packed: Uint8Array, size: number, checksum: number, isDeflated: boolean): Generator<Uint8Array> {
   const ready: Uint8Array[] = []
   const inflater = new Inflate((piece) => void ready.push(piece))
-  let [made, lastOutput] = [0, 0]
+  let [made, lastOutput, crc] = [0, 0, 0]
   for (let at = 0; at < packed.length && made < size && at - lastOutput < MOST_IDLE_BYTES; at += PACKED_PIECE) {
     const input = packed.subarray(at, at + PACKED_PIECE)
     try {
@@ -73,8 +80,15 @@ function* unpack(packed: Uint8Array, size: number, isDeflated: boolean): Generat
     for (const piece of ready.splice(0)) {
       made += piece.length
       if (piece.length > 0) lastOutput = at
+      crc = crc32(piece, crc)
       if (made <= size) yield piece
     }
   }
-  if (made !== size) throw damaged('a part of it does not have the size that it states')
+  if (made !== size || crc !== checksum) throw damaged('a part of it has the wrong size or checksum')
+}
+
+function crc32(bytes: Uint8Array, before: number): number {
+  let crc = ~before
+  for (let at = 0; at < bytes.length; at++) crc = (CRC_TABLE[(crc ^ (bytes[at] ?? 0)) & 0xff] ?? 0) ^ (crc >>> 8)
+  return ~crc
 }
