@@ -1,5 +1,6 @@
 import {
   BlockRegistry,
+  Context,
   chat,
   configureLogs,
   createRowBlock,
@@ -125,4 +126,11 @@ test.each([
   ['blocks: [{block_type: EvaluateRelevancyBlock, block_config: {block_name: a}}]', /retired.*PromptBuilderBlock/],
 ])('%s is refused with what to do', async (text, message) => {
   await expect(load(text)).rejects.toThrow(message)
+})
+
+test('a page block takes numeric text for a number too, written or from a variable', async () => {
+  const score = defineBlock({ type: '_score', input: v.object({ n: v.pipe(v.number(), v.integer()) }) })
+  for (const n of ['95', '{{ n }}'])
+    expect((await score({ n }).build(new Context({ n: '95' }))).result).toEqual({ n: 95 })
+  for (const n of ['9.5', '', 'many']) expect(() => score({ n })).toThrow('properties.n')
 })

@@ -1,5 +1,6 @@
-import * as v from 'valibot'
+import type * as v from 'valibot'
 import type { Fault, Path } from '../faults/errors.ts'
+import { parseConverting } from '../faults/parse-converting.ts'
 import { isUnknownKey, pathOf, toFaults } from '../faults/validate.ts'
 import { dig, isPlainObject } from '../values/values.ts'
 import type { PropertiesSchema } from './definition.ts'
@@ -15,7 +16,7 @@ export function checkInput(schema: PropertiesSchema, properties: Value, path: Pa
   const known = assemble(properties, (expression) => (expression.kind === 'branch' ? expression.branch : LATER))
   let issues: v.BaseIssue<unknown>[]
   try {
-    issues = v.safeParse(schema, known).issues ?? []
+    issues = parseConverting(schema, known).issues ?? []
   } catch (error) {
     if (holdsLater(known)) return []
     throw error

@@ -1,6 +1,7 @@
 import * as v from 'valibot'
 import { adopt, after, attempt, type MaybePromise, mapAll } from '../async/maybe-async.ts'
 import { LimitError, ValidationError } from '../faults/errors.ts'
+import { parseConverting } from '../faults/parse-converting.ts'
 import { toQuietFaults } from '../faults/validate.ts'
 import { toMarkup } from '../html/html.ts'
 import { enforce } from '../limits/limits.ts'
@@ -109,7 +110,7 @@ export function expand(block: Block, input: Properties, scope: Scope): [fields: 
 export function check(block: Block, side: 'input' | 'output', value: unknown): Properties {
   const schema = block.parts.definition[side]
   if (!schema) return isRecord(value) ? { ...value } : {}
-  const parsed = v.safeParse(schema, value)
+  const parsed = side === 'input' ? parseConverting(schema, value) : v.safeParse(schema, value)
   if (parsed.success) return parsed.output
   throw new ValidationError(toQuietFaults(parsed.issues), `Invalid ${side} of the "${block.type}" block`)
 }

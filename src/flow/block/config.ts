@@ -1,8 +1,9 @@
 import * as v from 'valibot'
 import { ValidationError } from '../../core/faults/errors.ts'
-import { pathOf, toFaults } from '../../core/faults/validate.ts'
+import { parseConverting } from '../../core/faults/parse-converting.ts'
+import { toFaults } from '../../core/faults/validate.ts'
 import { redact } from '../../core/logging/redact.ts'
-import { deepCopy, dig, isRecord, type Properties } from '../../core/values/values.ts'
+import { deepCopy, isRecord, type Properties } from '../../core/values/values.ts'
 import { secretTexts } from '../secrets.ts'
 import type { BaseConfig, RowDefinition } from './definition.ts'
 
@@ -21,7 +22,6 @@ const Base = v.looseObject({
   input_cols: ColumnSpec,
   output_cols: ColumnSpec,
 })
-const NUMERIC = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i
 
 /**
  * Validates a block's configuration, and keeps the keys that its schema does not know.
@@ -38,23 +38,8 @@ export function parseConfig({ type, input }: RowDefinition, source: unknown): Ba
   const base = v.safeParse(Base, deepCopy(source))
   if (!base.success) return refuse(base.issues)
   if (!input) return base.output
-  for (const issue of v.safeParse(input, base.output).issues ?? []) convertText(base.output, issue)
-  const own = v.safeParse(input, base.output)
+  const own = parseConverting(input, base.output, true)
   return own.success ? { ...base.output, ...own.output } : refuse(own.issues)
-}
-
-/** Any numeric parameter also takes numeric text, and a boolean one "true" and "false". */
-function convertText(config: Properties, issue: v.BaseIssue<unknown>): void {
-  const { input } = issue
-  // A union lists what it takes, as in (number | "auto").
-  const expected = issue.kind === 'schema' ? (issue.expected ?? '').split(/[()| ]+/) : []
-  const path = pathOf(issue)
-  const holder = dig(config, path.slice(0, -1))
-  if (typeof input !== 'string' || typeof holder !== 'object' || holder === null) return
-  if (expected.some((one) => one === 'number' || NUMERIC.test(one)) && NUMERIC.test(input))
-    Reflect.set(holder, path.at(-1) ?? '', Number(input))
-  if (expected.includes('boolean') && /^(true|false)$/i.test(input))
-    Reflect.set(holder, path.at(-1) ?? '', input.toLowerCase() === 'true')
 }
 
 /** Schemas for the parameters that many blocks share. */
