@@ -39,7 +39,9 @@ export const flows = new Command('flows')
         ),
       )
     }
-    const matching = (await FlowRegistry.searchFlows(options)).map(({ name }) => name)
+    const matching = (await FlowRegistry.searchFlows({ tag: options.tag, author: options.author })).map(
+      ({ name }) => name,
+    )
     const found = (await FlowRegistry.discoverFlows()).filter(
       (flow) =>
         matching.includes(flow.name) && Object.values(flow).join(' ').toLowerCase().includes(query.toLowerCase()),
