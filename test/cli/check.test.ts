@@ -205,3 +205,17 @@ test('check warns of what no visitor can reach, and render follows the Worker’
   expect((await cli(['render', '--site', site, '/de/old'])).stderr).toContain('/de/old is redirected to /de/new')
   expect((await cli(['render', '--site', site, '/de/list'])).stdout).toContain('<p>Liste</p>')
 })
+
+test('render shows no page at a path where a visitor would get a file, or nothing', async () => {
+  const site = folderWith({
+    'site.json': { languages: ['en', 'de'], languagePaths: true },
+    'pages/any.json': { route: '/:rest*', blocks: [{ type: 'text', properties: { content: 'Any' } }] },
+    'pages/terms.json': { route: '/terms.txt', blocks: [{ type: 'text', properties: { content: 'Terms' } }] },
+    'public/notes.txt': 'Notes',
+    'public/terms.txt': 'Hidden by the page',
+  })
+  const render = (path) => cli(['render', '--site', site, path])
+  expect((await render('/de/notes.txt')).stderr).toContain('/de/notes.txt is answered by a file')
+  expect((await render('/de/de/about')).stderr).toContain('No page has a route')
+  expect((await render('/terms.txt')).stdout).toContain('<p>Terms</p>')
+})

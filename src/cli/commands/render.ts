@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { Command } from '@commander-js/extra-typings'
 import { unknownName } from '../../core/faults/suggest.ts'
-import { Router, splitPath } from '../../core/paths/route.ts'
+import { literalRoute, routeShape, splitPath } from '../../core/paths/route.ts'
 import { toJson } from '../../core/values/to-text.ts'
 import { mapValues } from '../../core/values/values.ts'
 import { viewOf } from '../../data/query/dataset-view.ts'
@@ -15,7 +15,7 @@ import { parsePage } from '../../render/page/parse-page.ts'
 import { experimentsIn } from '../../render/page/references.ts'
 import { NO_ROW, startRender } from '../../render/page-render.ts'
 import { splitLanguage } from '../../render/site/language-paths.ts'
-import { Redirects } from '../../render/site/redirects.ts'
+import { PathClaims } from '../../site/path-claims.ts'
 import { readSettings } from '../dev/settings.ts'
 import { loadBlocks } from '../load-blocks.ts'
 import { assignments, blocksOption, siteOption } from '../options.ts'
@@ -124,18 +124,17 @@ async function findPage(site: Site, wanted: string): Promise<{ entry: SiteFile; 
   const byRoute = new Map(pages.map((entry) => [parsePage(entry.document, { name: entry.name }).page.route, entry]))
   const { pathname, searchParams } = new URL(wanted, 'http://localhost')
   const settings = siteSettings(site)
-  const moved = new Redirects(settings).find(pathname)
-  if (moved) throw new UserError(`${pathname} is redirected to ${moved.location}`)
-  const router = new Router(byRoute.keys())
-  const { path = pathname, language } = splitLanguage(settings, pathname) ?? {}
-  const [whole] = router.match(splitPath(pathname))
-  const isWrittenForPath = whole && splitLanguage(settings, whole.route)
-  const match = isWrittenForPath ? whole : (router.match(splitPath(path))[0] ?? whole)
-  const entry = match && byRoute.get(match.route)
-  if (!match || !entry) throw new UserError(`No page has a route that matches ${path}`)
-  return {
-    entry,
-    path: isWrittenForPath ? pathname : path,
-    url: { param: match.params, query: queryValues(searchParams), language },
+  const shapes = new Set([...byRoute.keys()].map(routeShape))
+  const hasFile = (path: string): boolean => {
+    const spelled = literalRoute(splitPath(path))?.normalize()
+    if (!spelled || path.endsWith('/') || shapes.has(routeShape(spelled))) return false
+    return findFile(site, 'files', spelled.slice(1)) !== undefined
   }
+  const claim = new PathClaims(settings, byRoute.keys(), hasFile).find(pathname)
+  if (claim?.by === 'redirect') throw new UserError(`${pathname} is redirected to ${claim.location}`)
+  if (claim?.by === 'file') throw new UserError(`${pathname} is answered by a file, not by a page`)
+  const { path = pathname, language } = splitLanguage(settings, pathname) ?? {}
+  const entry = claim && byRoute.get(claim.route)
+  if (!claim || !entry) throw new UserError(`No page has a route that matches ${path}`)
+  return { entry, path: claim.path, url: { param: claim.params, query: queryValues(searchParams), language } }
 }

@@ -15,7 +15,8 @@ import type { Page } from '../../render/page/page.ts'
 import { PageVariables } from '../../render/page/page-variables.ts'
 import { parsePage, withBlocks } from '../../render/page/parse-page.ts'
 import { languagePrefix, splitLanguage, withPrefix } from '../../render/site/language-paths.ts'
-import { PathOwners } from './path-owners.ts'
+import { PathClaims } from '../path-claims.ts'
+import { reachesPage } from './reaches-page.ts'
 import { findRowParams, unlessBadRequest } from './row-params.ts'
 import type { SitemapSource } from './source.ts'
 import { fitsSitemap } from './xml.ts'
@@ -44,7 +45,8 @@ const log = createLogger('sitemap')
 /** The addresses at which a visitor who sends nothing else gets a page that may be indexed. */
 export async function* siteAddresses(source: SitemapSource): AsyncGenerator<string> {
   const { settings } = source
-  const owners = new PathOwners(source)
+  const routes = source.pages.map(({ route }) => route)
+  const claims = new PathClaims(settings, routes, source.hasFile)
   let tried = 0
   for (const { name, route } of source.pages) {
     const document = { ...withBlocks(source.readPage(name)), route, blocks: [], layout: false }
@@ -57,7 +59,7 @@ export async function* siteAddresses(source: SitemapSource): AsyncGenerator<stri
         return log.warn(`${overLimit('sitemapPaths')}, so the rest are left out`, { route })
       const prefix = splitLanguage(settings, route) ? '' : languagePrefix(settings, candidate.language)
       const path = withPrefix(prefix, candidate.path)
-      if (decided.has(path) || !fitsSitemap(settings.url + path) || !owners.reaches(path, page)) continue
+      if (decided.has(path) || !fitsSitemap(settings.url + path) || !reachesPage(path, page, claims, settings)) continue
       const variables = await bind(checks, candidate, source)
       if (!variables) continue
       // Of two rows with one address, the page shows the first.
