@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { expect, test } from 'vitest'
 import { text } from '../support/blocks.ts'
 import { cli, folderWith } from '../support/cli.ts'
-import { overlay, region, startOrigin } from '../support/origin-site.ts'
+import { overlay, region, startOriginSite } from '../support/origin-site.ts'
 
 const selecting = (selectors, more) =>
   overlay(
@@ -15,7 +15,7 @@ const cwd = folderWith({
   'site/pages/tea.json': selecting(['.price'], { route: '/shop/:tea' }),
 })
 const startShop = () =>
-  startOrigin({
+  startOriginSite({
     '/pricing': '<div id=promo></div><table><tr><td>1</table>',
     '/moved': () => ({ status: 301, headers: { location: '/pricing' } }),
     '/shop/sencha': '<b class="big price">4</b>',

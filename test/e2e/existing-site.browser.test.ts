@@ -5,7 +5,7 @@ import { block, text } from '../support/blocks.ts'
 import { seriousViolations, useBrowser } from '../support/browser.ts'
 import { folderWith, startDev } from '../support/cli.ts'
 import { framesOf, hostStyles, styleOf, watchFrames } from '../support/host-page.ts'
-import { overlay, region, startOrigin } from '../support/origin-site.ts'
+import { overlay, region, startOriginSite } from '../support/origin-site.ts'
 import { startProvider } from '../support/provider.ts'
 
 const open = useBrowser()
@@ -50,7 +50,7 @@ let origin, dev, provider, site
 beforeAll(async () => {
   provider = await startProvider(() => {})
   const legacy = () => ({ headers: { 'content-type': 'text/html' }, body: Buffer.from(LEGACY, 'latin1') })
-  origin = await startOrigin({
+  origin = await startOriginSite({
     ...Object.fromEntries(
       Object.entries(CSS).map(([name, body]) => [
         `/${name}.css`,
@@ -212,7 +212,7 @@ describe('the embed element', () => {
   )
 
   test('a host that is not listed gets an error, and no blocks', async () => {
-    const stranger = await startOrigin({ '/': embedding('', `${dev.url}/_embed.js`) })
+    const stranger = await startOriginSite({ '/': embedding('', `${dev.url}/_embed.js`) })
     const page = await visit(stranger.url)
     expect([await add(page, { src: '/offer' }), await shownIn(page)()]).toEqual(['error', []])
   })

@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path'
 import { expect, test } from 'vitest'
 import { examplesIn } from '../docs/examples.ts'
 import { CLI, cli, folderWith, startDev } from '../support/cli.ts'
-import { startOrigin } from '../support/origin-site.ts'
+import { startOriginSite } from '../support/origin-site.ts'
 
 test('a project from init --origin claims none of the site’s paths, and takes the manual’s overlay', async () => {
   const pages = {
@@ -12,7 +12,7 @@ test('a project from init --origin claims none of the site’s paths, and takes 
     '/shop': 'Ours',
     '/robots.txt': '#',
   }
-  const origin = await startOrigin(pages)
+  const origin = await startOriginSite(pages)
   const cwd = folderWith()
   await cli(['init', '--origin', origin.url], { cwd })
   mkdirSync(join(cwd, 'node_modules'))
@@ -28,7 +28,7 @@ test('a project from init --origin claims none of the site’s paths, and takes 
   expect(await get('/pricing', { cookie: 'plan=pro' })).toContain('Welcome back')
   await dev.stop()
 
-  const other = await startOrigin({ '/': 'Another' })
+  const other = await startOriginSite({ '/': 'Another' })
   dev = await startDev({ cwd, command: [process.execPath, CLI, 'dev', '--origin', other.url] })
   expect(await get('/')).toBe('Another')
 })

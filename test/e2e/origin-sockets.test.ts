@@ -6,7 +6,7 @@ import { brotliCompressSync, brotliDecompressSync, gunzipSync, gzipSync } from '
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { text } from '../support/blocks.ts'
 import { CLI, folderWith, startDev } from '../support/cli.ts'
-import { overlay, region, startOrigin } from '../support/origin-site.ts'
+import { overlay, region, startOriginSite } from '../support/origin-site.ts'
 import { admin, bundle, productWorker, startWorkerd } from '../support/workerd.ts'
 
 const PAGE = `<!doctype html><title>Shop</title><div id="promo">Old</div>${'<p>Grüner Tee</p>'.repeat(500)}`
@@ -34,7 +34,7 @@ beforeAll(async () => {
   const routes = Object.entries(ROUTES).flatMap(([name, route]) =>
     ['plain', 'changed'].map((top) => [`/${top}/${name}`, route]),
   )
-  origin = await startOrigin(Object.fromEntries(routes))
+  origin = await startOriginSite(Object.fromEntries(routes))
   origin.server.on('upgrade', echoFrames)
 })
 

@@ -7,6 +7,7 @@ export async function startOrigin(answer) {
   await once(server, 'listening')
   return {
     url: `http://127.0.0.1:${server.address().port}`,
+    server,
     [Symbol.dispose]: () => server.close().closeAllConnections(),
   }
 }
