@@ -1,7 +1,7 @@
 import { defineBlock, field, html } from 'edgeblocks'
 import * as v from 'valibot'
 import { listAt, own } from '../../src/core/values/values.ts'
-import { GOAL_PATH, goalLink, TARGET } from '../../src/experiments/model/goal.ts'
+import { GOAL_PATH, goalLink, TARGET_PARAM } from '../../src/experiments/model/goal.ts'
 import { FormField, formField } from './form-field.ts'
 import { goalFacts, LinkGoal } from './with-goal.ts'
 
@@ -33,7 +33,7 @@ export const form = defineBlock({
     const isOneLine = shown.length === 1 && !['textarea', 'radio', 'checkbox'].includes(shown[0]?.type ?? '')
     const role = method === 'get' && shown.some(({ type }) => type === 'search') && 'search'
     // A browser replaces the query of a form that it sends by GET.
-    const target = goal && method === 'get' && html`<input type="hidden" name="${TARGET}" value="${action}">`
+    const target = goal && method === 'get' && html`<input type="hidden" name="${TARGET_PARAM}" value="${action}">`
     const address = !goal ? action : target ? GOAL_PATH + goal : goalLink(goal, action)
     return html`<form class="eb-form${isOneLine && ' eb-one-line'}" action="${address}" method="${method}" role="${role}">${target}${fields.map(
       formField,

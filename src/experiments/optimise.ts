@@ -2,17 +2,18 @@ import type { StoreEnv } from '../store/env.ts'
 import { siteStore } from '../store/env.ts'
 import { noteWrittenInIsolate } from '../store/isolate/site-reader.ts'
 import type { Move, Optimised } from '../store/record/experiments.ts'
-import type { CounterEnv } from './counters.ts'
-import { countVisitors, readCounts } from './counters.ts'
+import type { CounterEnv } from './call-counters.ts'
+import { countVisitors, readCounts } from './call-counters.ts'
+import type { WantedArms } from './counts.ts'
 import { isDue, LEAST_VISITORS, nextShares } from './statistics/next-shares.ts'
 import type { ArmCount } from './statistics/periods.ts'
 import { toPeriods, totalOf } from './statistics/periods.ts'
 
 /** The tick's work: moves the weights of the experiments that have had enough new visitors. */
 export async function optimise(env: StoreEnv & CounterEnv, experiments: Optimised[]): Promise<void> {
-  // Publishing and the first view say what is missing. The tick would say it every minute.
+  // Publishing and the first view report the missing binding. Here it would be logged every minute.
   if (!env.EXPERIMENTS) return
-  const wanted = ({ key, arms }: Optimised): { key: string; arms: string[] } => ({ key, arms })
+  const wanted = ({ key, arms }: Optimised): WantedArms => ({ key, arms })
   const visitors = await countVisitors(env, experiments.map(wanted))
   const due = experiments
     .map((experiment, index) => ({ ...experiment, visitors: visitors[index] ?? [] }))

@@ -1,4 +1,4 @@
-import type { CounterEnv } from '../experiments/counters.ts'
+import type { CounterEnv } from '../experiments/call-counters.ts'
 import type { StoreEnv } from '../store/env.ts'
 
 /** The bindings and settings of code that starts and executes runs. */

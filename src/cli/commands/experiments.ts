@@ -36,7 +36,7 @@ export const experiments = new Command('experiments')
     if (options.json) return printJson(await readReport(client, key))
     if (!options.csv) return print(formatReport(await readReport(client, key)))
     const csv = await (await client.send('GET', `${experimentPath(key)}?format=csv`)).text()
-    // A file gets the names as they are.
+    // Only a terminal needs control characters removed.
     process.stdout.write(process.stdout.isTTY ? printable(csv.replaceAll('\r\n', '\n')) : csv)
   })
 

@@ -61,7 +61,7 @@ export const push = new Command('push')
     if (refused.size > 0) throw new UserError((await describeRefusals(refused)).join('\n'))
   })
 
-/** Found ahead, so that a push is not left half done. */
+/** Checked first, so that a push is not left half done. */
 async function missingRights(steps: Step[], client: AdminClient): Promise<string[]> {
   const { name, role } = await client.session()
   const beyond = [...new Set(steps.map(({ kind }) => kind))].filter((kind) => !hasRight(role, publisherOf(kind)))

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http'
 import { escapeText } from '../../core/html/escape.ts'
 import { KIB } from '../../core/limits/limits.ts'
-import { widenPolicies } from '../../render/document/security-policy.ts'
+import { widenPolicies } from '../../render/document/widen-policies.ts'
 
 const EVENTS_PATH = '/_dev/events'
 const POLICY_FIELDS = ['content-security-policy', 'content-security-policy-report-only']

@@ -4,7 +4,7 @@ import { connect } from 'node:net'
 import { type Duplex, pipeline } from 'node:stream'
 import { messageOf } from '../../core/faults/errors.ts'
 import { KIB } from '../../core/limits/limits.ts'
-import { SIMULATED } from '../../core/text/simulated.ts'
+import { SIMULATED_HEADER } from '../../core/text/simulated.ts'
 import { numberAt } from '../../core/values/values.ts'
 import { UserError } from '../output.ts'
 import { answerChallenge } from './dev-access.ts'
@@ -29,7 +29,7 @@ export async function startProxy(
   const worker = Promise.withResolvers<URL>()
   const server = createServer({ maxHeaderSize }, async (request, response) => {
     if (reload.subscribe(request, response) || answerChallenge(request, response, token)) return
-    if (request.headers[SIMULATED]) ticker.hold()
+    if (request.headers[SIMULATED_HEADER]) ticker.hold()
     forward(request, response, await worker.promise, reload.version)
   })
   server.on('upgrade', async (request, socket, head) => tunnel(request, socket, head, await worker.promise))

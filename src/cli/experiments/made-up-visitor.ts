@@ -1,5 +1,5 @@
 import { messageOf } from '../../core/faults/errors.ts'
-import { SIMULATED } from '../../core/text/simulated.ts'
+import { SIMULATED_HEADER } from '../../core/text/simulated.ts'
 import { own, textAt, tryParseJson } from '../../core/values/values.ts'
 import { GOAL_PATH } from '../../experiments/model/goal.ts'
 import { UserError } from '../output.ts'
@@ -23,7 +23,7 @@ export async function visit(page: URL, { key, goal, rateOf }: Simulation): Promi
 }
 
 async function send(method: string, url: URL, cookie: string): Promise<{ headers: Headers; body: string }> {
-  const response = await fetch(url, { method, redirect: 'manual', headers: { [SIMULATED]: '1', cookie } }).catch(
+  const response = await fetch(url, { method, redirect: 'manual', headers: { [SIMULATED_HEADER]: '1', cookie } }).catch(
     (error: unknown) => {
       throw new UserError(`${url.origin} cannot be reached: ${messageOf(own(error, 'cause') ?? error)}`)
     },

@@ -10,7 +10,7 @@ export interface Reference {
   name: string
 }
 
-/** A document, with what a save must name so that it goes over nobody's work. */
+/** A document, with the version that a save must send so that it overwrites nobody's edit. */
 export interface Found {
   source: 'draft' | 'published'
   /** Of a draft. */

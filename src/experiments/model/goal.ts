@@ -3,7 +3,7 @@ import { spelledNumber } from '../../core/text/spelling.ts'
 
 export const GOAL_PATH = '/_goal/'
 /** The query name under which a link with a goal carries where it leads. */
-export const TARGET = '_to'
+export const TARGET_PARAM = '_to'
 
 // Larger values could add up to infinity.
 const LARGEST_VALUE = 1e12
@@ -23,7 +23,7 @@ export const GoalValue = v.pipe(
 
 /** The address that counts a goal and then leads on. It needs no script. */
 export function goalLink(goal: string, target: string): string {
-  return `${GOAL_PATH}${goal}?${TARGET}=${encodeURIComponent(target.toWellFormed())}`
+  return `${GOAL_PATH}${goal}?${TARGET_PARAM}=${encodeURIComponent(target.toWellFormed())}`
 }
 
 /** What must be known of an address beyond this site to redirect to it: its origin, or for `mailto:` and `tel:` all of it. */

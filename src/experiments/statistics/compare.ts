@@ -21,8 +21,8 @@ const TUNING = 5000
 const LEAST_EXPECTED = 10
 
 /**
- * Compares the arm at `index` with the first. Each period counts for both alike, by how much it can tell, so that a good
- * week favours neither. With one period, that is the plain comparison of two proportions.
+ * Compares the arm at `index` with the first. Each period has the same weight for both, so that a good week favours
+ * neither. With one period, that is the plain comparison of two proportions.
  */
 export function compare(periods: Period[], index: number, alpha: number): Comparison {
   const shared = periods.flatMap(({ counts: { 0: a, [index]: b } }) =>

@@ -19,7 +19,7 @@ const CONTROL_SHARE = 0.25
 export function isDue(visitors: number[], before: number[] | undefined): boolean {
   const total = sum(visitors, Number)
   if (total < LEAST_VISITORS) return false
-  // A young challenger shows its worth long before an old experiment has grown.
+  // A new variant has enough visitors to be judged long before the experiment's total has grown.
   const hasDoubled = (count: number, arm: number): boolean => count >= 2 * (before?.[arm] ?? 0) + LEAST_VISITORS
   return !before || total >= sum(before, Number) * LEAST_GROWTH || visitors.some(hasDoubled)
 }

@@ -33,7 +33,7 @@ function priorOf({ visitors, conversions }: Count): { alpha: number; beta: numbe
 }
 
 /**
- * Counts in which a visitor weighs as much as their period was good for all arms alike. Otherwise the arm that had the
+ * Scales each period's visitors by how well all arms converted in it. Otherwise the arm that had the
  * traffic in a good week would keep it. It fits rate = arm's rate × period's factor, by turns.
  */
 function adjustedCounts(periods: Period[], arms: number): Count[] {

@@ -11,8 +11,8 @@ const DEFAULTS: Record<string, string[]> = {
   'frame-ancestors': ["'self'"],
 }
 
-// Where a browser looks next when a policy lacks a directive. The other fetch directives go to `default-src`.
-const FALLBACKS: Record<string, string[]> = {
+/** Where a browser looks next when a policy lacks a directive. The other fetch directives go to `default-src`. */
+export const FALLBACKS: Record<string, string[]> = {
   'script-src-elem': ['script-src'],
   'script-src-attr': ['script-src'],
   'style-src-elem': ['style-src'],
@@ -63,28 +63,9 @@ function allowInline(policy: Policy, tag: string, source: string): void {
   }
 }
 
-function allowsAllInline(sources: string[]): boolean {
+export function allowsAllInline(sources: string[]): boolean {
   const has = (pattern: RegExp): boolean => sources.some((one) => pattern.test(one))
   return has(/^'unsafe-inline'$/i) && !has(/^'(sha\d|nonce-|strict-dynamic)/i)
-}
-
-/** Someone else's policies, as a header holds them, with these sources allowed and nothing else changed. */
-export function widenPolicies(written: string, allowed: Record<string, string[]>): string {
-  const widen = (one: string): string => {
-    const directives = one.split(';').flatMap((directive) => (directive.trim() ? [directive.trim().split(/\s+/)] : []))
-    for (const [name, more] of Object.entries(allowed)) {
-      const order = [name, ...(FALLBACKS[name] ?? []), ...(name.includes('-src') ? ['default-src'] : [])]
-      const inForce = order.flatMap((wanted) => directives.filter(([first]) => first?.toLowerCase() === wanted))[0]
-      if (!inForce || (name.endsWith('-elem') && allowsAllInline(inForce))) continue
-      const [owner = '', ...sources] = inForce
-      const widened = new Set([...sources.filter((source) => source.toLowerCase() !== "'none'"), ...more])
-      // Other directives fall back on `default-src` too, and must not be widened with it.
-      if (owner.toLowerCase() === 'default-src') directives.push([name.replace('-elem', ''), ...widened])
-      else inForce.splice(1, sources.length, ...widened)
-    }
-    return directives.map((directive) => directive.join(' ')).join('; ')
-  }
-  return written.split(',').map(widen).join(', ')
 }
 
 function writePolicy(policy: Policy): string {

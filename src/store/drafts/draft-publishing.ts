@@ -48,7 +48,7 @@ export class DraftPublishing {
   readonly #drafts: Drafts
   readonly #publisher: Publisher
   readonly #collections: Collections
-  // A draft with uploads is several writes, and a second attempt must not take the first's for someone else's edit.
+  // A draft with uploads takes several writes. A concurrent publish would mistake them for someone else's edit.
   readonly #publishing = new Mutex()
 
   constructor(sql: SqlStorage, documents: Documents, drafts: Drafts, publisher: Publisher, collections: Collections) {
@@ -128,7 +128,7 @@ export class DraftPublishing {
       // Someone may cancel it, or choose another time, while it is being checked.
       const isWanted = (): boolean =>
         this.#sql.exec('SELECT 1 FROM scheduled_drafts WHERE id = ?', one.id).toArray().length > 0
-      const outcome = (await this.#obstacle(one)) ?? (await this.#publish(one, 'schedule', isWanted))
+      const outcome = (await this.#findRefusal(one)) ?? (await this.#publish(one, 'schedule', isWanted))
       if (!isRefusal(outcome)) keys.push(...outcome.keys)
       else if (isWanted()) {
         const error = [outcome.detail, ...outcome.issues.slice(0, 10).map(describeFault)].join('. ')
@@ -144,11 +144,11 @@ export class DraftPublishing {
     if (!draft) return noDraft(reference)
     if (checkPrecondition(options, draft.version)) return changedSince(draft)
     const chosen = { ...draft, author: options.author, uploads: JSON.stringify(this.#drafts.uploadsIn(draft.body)) }
-    return (await this.#obstacle(chosen)) ?? chosen
+    return (await this.#findRefusal(chosen)) ?? chosen
   }
 
   /** Found ahead of the write, so that nothing of a draft goes live unless all of it can. */
-  async #obstacle(chosen: Chosen): Promise<Refusal | undefined> {
+  async #findRefusal(chosen: Chosen): Promise<Refusal | undefined> {
     const live = this.#documents.get(chosen)
     if ((live?.revision ?? 0) !== chosen.base) {
       const since = live ? `${live.author ?? 'Someone'} has published revision ${live.revision}` : 'It has been deleted'
@@ -178,7 +178,7 @@ export class DraftPublishing {
         digest,
         allow,
         alongside,
-        ...on(upload.base),
+        ...ifLiveIs(upload.base),
       })
       if (isRefusal(written)) return refuse(409, describeRefusedUpload(upload, written), written.issues)
       keys.push(...written.keys)
@@ -187,7 +187,13 @@ export class DraftPublishing {
       this.#drafts.notePublished(chosen, revision)
       this.cancel(chosen)
     }
-    const written = await this.#publisher.put({ kind, name }, body, { origin, author, allow, alongside, ...on(base) })
+    const written = await this.#publisher.put({ kind, name }, body, {
+      origin,
+      author,
+      allow,
+      alongside,
+      ...ifLiveIs(base),
+    })
     return isRefusal(written) ? written : { ...written, keys: [...keys, ...written.keys] }
   }
 }
@@ -200,7 +206,7 @@ function describeRefusedUpload({ name }: Draft, { detail }: Refusal): string {
   return `The upload "${name}" cannot be published: ${detail}`
 }
 
-function on(base: number): Precondition {
+function ifLiveIs(base: number): Precondition {
   return base === 0 ? { ifNoneMatch: '*' } : { ifMatch: String(base) }
 }
 

@@ -61,13 +61,13 @@ export class Drafts {
     const query = `INSERT OR REPLACE INTO drafts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) RETURNING ${INFO}`
     const values = [old?.id ?? crypto.randomUUID(), base, options.author, new Date().toISOString(), body]
     const saved = this.#sql.exec<DraftInfo>(query, reference.kind, reference.name, ...values).one()
-    if (body !== old?.body) this.#renewNamers(reference, options.author)
+    if (body !== old?.body) this.#bumpDraftsNaming(reference, options.author)
     return { ...saved, created: !old }
   }
 
   remove({ kind, name }: Reference, author: string): void {
     this.#sql.exec('DELETE FROM drafts WHERE kind = ? AND name = ?', kind, name)
-    this.#renewNamers({ kind, name }, author)
+    this.#bumpDraftsNaming({ kind, name }, author)
   }
 
   /** Call it when a version has become a revision. A later save stays, and builds on that revision unless it has moved on. */
@@ -80,7 +80,7 @@ export class Drafts {
   }
 
   /** Gives each draft that names a changed upload a new version, so that `If-Match` covers all that a publisher saw. */
-  #renewNamers({ kind, name }: Reference, author: string): void {
+  #bumpDraftsNaming({ kind, name }: Reference, author: string): void {
     if (kind !== 'files') return
     const candidates = "SELECT version, body FROM drafts WHERE kind != 'files' AND (instr(body, ?) OR instr(body, ?))"
     const versions: number[] = []

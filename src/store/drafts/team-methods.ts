@@ -92,7 +92,7 @@ export abstract class TeamMethods extends RunMethods {
   ): Promise<(DraftCheck & { created: boolean }) | Refusal> {
     const saved = this.drafts.save(reference, body, options)
     if (isRefusal(saved)) return saved
-    // It starts before anything else can save, and so is of this version.
+    // Nothing is awaited between the save and the check's read, so the check is of this version.
     const checked = await this.checkDraft(reference)
     return isRefusal(checked) ? checked : { ...checked, created: saved.created }
   }

@@ -33,7 +33,7 @@ interface Entry<T> {
 
 const RECHECK_AFTER = 10 * SECOND
 const TOO_OLD_AFTER = 5 * MINUTE
-const PATIENCE = SECOND
+const RECHECK_WAIT = SECOND
 const MISSING_BYTES = 1024 * 1024
 
 const log = createLogger('store')
@@ -91,7 +91,7 @@ export class KeyCache<T> {
     const generation = this.#reader.generation
     const rechecking = this.#recheck(key, access)
     access.waitUntil(rechecking)
-    const fresh = await within(PATIENCE, rechecking)
+    const fresh = await within(RECHECK_WAIT, rechecking)
     if (!fresh && generation === this.#reader.generation) old.checkedAt = access.time
     return (fresh ?? old).parsed?.value
   }

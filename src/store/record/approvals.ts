@@ -19,7 +19,7 @@ export interface VariantRows {
   approved: Set<string>
 }
 
-/** Which rows of a dataset may be variants. A row that a run wrote first waits, also through a person's later edits of others. */
+/** Which rows of a dataset may be variants. A row that a run wrote waits for approval, even if a person then edits other rows. */
 export class Approvals {
   readonly #sql: SqlStorage
   readonly #documents: Documents
@@ -48,7 +48,7 @@ export class Approvals {
     const reference: Reference = { kind: 'datasets', name }
     const history = this.#documents.history(reference, Number.MAX_SAFE_INTEGER, 20)
     const isNew = this.#sql.exec('SELECT 1 FROM approvals WHERE dataset = ? LIMIT 1', name).toArray().length === 0
-    // Runs may have written before any experiment looked, and have kept rows that a person wrote.
+    // On first use, the rows of the last revision that a person wrote count as approved, even if runs came after it.
     const byPerson = isNew ? history.filter(({ origin }) => origin !== RUN_ORIGIN).slice(0, 1) : []
     let ids = '[]'
     for (const { revision, origin } of new Set([...byPerson, ...history.slice(0, 1)])) {

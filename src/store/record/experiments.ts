@@ -9,7 +9,7 @@ import type { Approvals } from './approvals.ts'
 import type { Documents, Reference } from './documents.ts'
 import { variantsOf } from './variants.ts'
 
-/** Where the tick has put the weights of an experiment, and on how many visitors of each arm. The numbers are in the order of `arms`. */
+/** The weights that the tick gave an experiment, and each arm's visitors at that time, in the order of `arms`. */
 export interface Move {
   key: string
   arms: string[]

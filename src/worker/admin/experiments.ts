@@ -1,19 +1,13 @@
 import * as v from 'valibot'
-import type { ExperimentReport, ListedExperiment } from '../../api/experiments.ts'
 import { ExperimentReportSchema, ExperimentsSchema } from '../../api/experiments.ts'
 import { unknownName } from '../../core/faults/suggest.ts'
-import type { TimedCount } from '../../experiments/counter.ts'
-import { armsOf, deliver, readCounts } from '../../experiments/counters.ts'
-import type { Experiment } from '../../experiments/model/definition.ts'
+import { deliver } from '../../experiments/call-counters.ts'
 import { GoalValue, NO_COUNTERS } from '../../experiments/model/goal.ts'
-import { totalOf } from '../../experiments/statistics/periods.ts'
-import { resultsOf } from '../../experiments/statistics/results.ts'
-import { listExperiments, siteStore } from '../../store/env.ts'
+import { siteStore } from '../../store/env.ts'
 import type { SiteCache } from '../../store/isolate/site-cache.ts'
-import type { Env } from '../env.ts'
 import { readValid } from './body.ts'
-import type { AdminContext, Operation } from './operation.ts'
-import { defineOperation, readQuery } from './operation.ts'
+import { listResults, reportOf, reportToCsv } from './experiment-report.ts'
+import { defineOperation, type Operation, readQuery } from './operation.ts'
 import { accepted, Problem } from './problem.ts'
 
 const ReportQuery = v.object({ format: v.optional(v.picklist(['json', 'csv'])) })
@@ -24,8 +18,6 @@ const GoalSchema = v.strictObject({
   visitor: v.pipe(v.string(), v.nonEmpty(), v.maxLength(2000)),
   value: v.nullish(GoalValue),
 })
-const CSV_COLUMNS =
-  'experiment goal segment variant visitors conversions rate value lift lift_low lift_high chance_to_win weight verdict'
 
 export function experimentOperations(site: SiteCache): Operation[] {
   return [
@@ -35,11 +27,7 @@ export function experimentOperations(site: SiteCache): Operation[] {
       summary: 'List the experiments that have a goal or rows, each with its results',
       role: 'viewer',
       responses: { 200: ExperimentsSchema },
-      async handle({ env }) {
-        const all = await listExperiments(env)
-        const counts = await countsOf(all, env)
-        return { status: 200, body: { items: all.map((one, index) => describe(one, counts[index] ?? [], env)) } }
-      },
+      handle: async ({ env }) => ({ status: 200, body: { items: await listResults(env) } }),
     }),
     defineOperation({
       method: 'get',
@@ -51,9 +39,9 @@ export function experimentOperations(site: SiteCache): Operation[] {
       async handle(c) {
         const format =
           readQuery(c, ReportQuery).format ?? (c.req.header('accept')?.includes('text/csv') ? 'csv' : 'json')
-        const report = await reportOf(c)
+        const report = await reportOf(c.req.param('key') ?? '', c.env)
         if (format === 'json') return { status: 200, body: report }
-        return c.body(await toCsv(report), 200, { 'content-type': 'text/csv; charset=utf-8' })
+        return c.body(await reportToCsv(report), 200, { 'content-type': 'text/csv; charset=utf-8' })
       },
     }),
     defineOperation({
@@ -67,7 +55,7 @@ export function experimentOperations(site: SiteCache): Operation[] {
         const { variants } = await readValid(c.req.raw, ApproveSchema)
         const outcome = await siteStore(c.env).approveVariants(c.req.param('key') ?? '', variants)
         site.reader.noteWritten(accepted<{ keys: string[] }>(outcome).keys)
-        return { status: 200, body: await reportOf(c) }
+        return { status: 200, body: await reportOf(c.req.param('key') ?? '', c.env) }
       },
     }),
     defineOperation({
@@ -93,67 +81,4 @@ export function experimentOperations(site: SiteCache): Operation[] {
       },
     }),
   ]
-}
-
-async function countsOf(experiments: Experiment[], env: Env, byTime = false): Promise<TimedCount[][]> {
-  return env.EXPERIMENTS ? readCounts(env, experiments.map(armsOf), byTime) : []
-}
-
-function describe(experiment: Experiment, counts: TimedCount[], env: Env): ListedExperiment {
-  const { key, goal = null, optimise, segment = null, dataset, documents, variants, warnings } = experiment
-  const results = resultsOf(experiment, counts)
-  return {
-    key,
-    goal,
-    ...results,
-    variants: results.variants.map((result) => ({
-      ...result,
-      row: variants.find(({ id }) => id === result.id)?.cells,
-    })),
-    optimise,
-    segment,
-    dataset: dataset?.name ?? null,
-    documents,
-    waiting: variants
-      .filter(({ isWaiting }) => isWaiting)
-      .map(({ name, id, cells = {} }) => ({ name, id, row: cells })),
-    warnings: goal && !env.EXPERIMENTS ? [NO_COUNTERS, ...warnings] : warnings,
-  }
-}
-
-async function reportOf({ req, env }: AdminContext): Promise<ExperimentReport> {
-  const key = req.param('key')
-  const experiment = (await listExperiments(env)).find((one) => one.key === key)
-  if (!experiment) throw new Problem(404, `No live experiment with a goal has the key "${key}"`)
-  const [counts = []] = await countsOf([experiment], env, true)
-  const segments = experiment.segment ? [...new Set(counts.map(({ segment }) => segment))].sort() : []
-  return {
-    ...describe(experiment, counts, env),
-    segments: segments.map((segment) => ({ segment, ...resultsOf(experiment, counts, segment) })),
-    history: historyOf(armsOf(experiment).arms, counts),
-  }
-}
-
-function historyOf(arms: string[], counts: TimedCount[]): ExperimentReport['history'] {
-  const inOrder = counts.toSorted((a, b) => a.first - b.first)
-  let totals = arms.map(() => totalOf([]))
-  return Array.from(Map.groupBy(inOrder, ({ time, allocation }) => `${time} ${allocation}`).values(), (period) => {
-    totals = arms.map((id, index) => totalOf([totals[index], ...period.filter(({ arm }) => arm === id)]))
-    return {
-      time: new Date(period[0]?.first ?? 0).toISOString(),
-      visitors: totals.map(({ visitors }) => visitors),
-      conversions: totals.map(({ conversions }) => conversions),
-    }
-  })
-}
-
-async function toCsv(report: ExperimentReport): Promise<string> {
-  const { writeDelimited } = await import('../../data/files/delimited.ts')
-  const rows = [{ ...report, segment: '(all)' }, ...report.segments].flatMap(({ segment, variants, verdict }) =>
-    variants.map(({ name, visitors, conversions, rate, value, lift, interval, chance_to_win, weight }) => [
-      ...[report.key, report.goal, segment, name, visitors, conversions, rate, value, lift],
-      ...[interval?.[0], interval?.[1], chance_to_win, weight, verdict],
-    ]),
-  )
-  return writeDelimited([CSV_COLUMNS.split(' '), ...rows], ',')
 }

@@ -2,7 +2,7 @@ import type { MaybePromise } from '../../core/async/maybe-async.ts'
 import { after, attempt } from '../../core/async/maybe-async.ts'
 import { messageOf } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
-import type { CountedEvent } from '../../experiments/counter.ts'
+import type { CountedEvent } from '../../experiments/model/counted-event.ts'
 import type { Enrolment } from '../../experiments/model/experiment-host.ts'
 import { ExperimentHost } from '../../experiments/model/experiment-host.ts'
 import type { Arm, LiveExperiment } from '../../experiments/model/live.ts'
@@ -59,7 +59,7 @@ export class Participation extends ExperimentHost {
     const pending = `${armToken}.${shortHash(allocation)}`
     // An arm that was drawn under other shares, or written into the cookie by hand, would skew the split.
     if (cookie.armOf(token) === armToken && (entry !== pending || !isDrawn())) return settle()
-    // On an overlay, the headers may have gone out before the variant found its place. The next view then says so.
+    // An overlay may count a visitor after its headers went out. Their next view then updates the cookie.
     const known = `${token} ${this.#visit.id()}`
     if (this.#recent.exposures.get(known)) return settle()
     cookie.setEntry(token, pending)
@@ -90,7 +90,7 @@ export class Participation extends ExperimentHost {
     const visit = this.#visit
     const cookie = this.#cookie()
     if (!cookie || visit.identity?.isNew || !isCountable(visit)) return
-    // A goal comes before the exposures of its own page, so it stays open for them.
+    // A goal must not convert the exposures of its own view: it is dated before them, and the cookie does not note it.
     if (this.#mayExpose) this.#count({ type: 'goal', time: visit.time - 1, goal, value })
     else if (cookie.noteGoal(goal)) this.#count({ type: 'goal', time: visit.time, goal, value })
   }

@@ -3,7 +3,7 @@ import { shortHash } from '../../store/isolate/experiment-list.ts'
 export const SEEN_COOKIE = 'edgeblocks_seen'
 
 const FORMAT = 1
-const SOUND = /^[\w~.!]{1,2500}$/
+const WELL_FORMED = /^[\w~.!]{1,2500}$/
 const MOST_ENTRIES = 100
 
 /**
@@ -19,7 +19,8 @@ export class SeenCookie {
   constructor(cookie: string | undefined, visitor: string) {
     // With the visitor in it, so that another one who signs in on this browser starts afresh.
     this.#start = `${FORMAT}.${shortHash(visitor)}~`
-    this.#text = cookie?.startsWith(this.#start) && cookie.endsWith('~') && SOUND.test(cookie) ? cookie : this.#start
+    this.#text =
+      cookie?.startsWith(this.#start) && cookie.endsWith('~') && WELL_FORMED.test(cookie) ? cookie : this.#start
   }
 
   /** The entry of an experiment: what follows its token. Empty if there is none. */

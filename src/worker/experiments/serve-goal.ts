@@ -3,7 +3,7 @@ import { after, attempt } from '../../core/async/maybe-async.ts'
 import { isSafeUrl } from '../../core/html/escape.ts'
 import { KIB } from '../../core/limits/limits.ts'
 import { isRecord, tryParseJson } from '../../core/values/values.ts'
-import { GOAL_PATH, GoalValue, TARGET, targetKey } from '../../experiments/model/goal.ts'
+import { GOAL_PATH, GoalValue, TARGET_PARAM, targetKey } from '../../experiments/model/goal.ts'
 import { NO_STORE } from '../../render/plan/caching.ts'
 import type { ExperimentList } from '../../store/isolate/experiment-list.ts'
 import type { SiteCache } from '../../store/isolate/site-cache.ts'
@@ -18,7 +18,7 @@ const LONGEST_BODY = KIB
 export async function serveGoal(visit: Visit, site: SiteCache): Promise<Response> {
   const goal = visit.path.slice(GOAL_PATH.length)
   const query = new URLSearchParams(visit.search)
-  const target = query.get(TARGET)
+  const target = query.get(TARGET_PARAM)
   const list = await Promise.resolve(
     attempt(
       () => site.experiments(visit),
@@ -37,7 +37,7 @@ export async function serveGoal(visit: Visit, site: SiteCache): Promise<Response
   if (target !== null && (visit.isRead || visit.method === 'POST')) {
     const url = resolveTarget(target, visit, list)
     if (!url) return plainResponse(400, 'No link of this site leads to that address')
-    query.delete(TARGET)
+    query.delete(TARGET_PARAM)
     // The fields of a form that was sent by GET.
     if (query.size > 0) url.search = query.toString()
     const location = url.origin === new URL(visit.request.url).origin ? url.href.slice(url.origin.length) : url.href

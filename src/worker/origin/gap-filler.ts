@@ -1,6 +1,6 @@
 import { escapeText, unescapeText } from '../../core/html/escape.ts'
 import { html } from '../../core/html/html.ts'
-import { widenPolicies } from '../../render/document/security-policy.ts'
+import { widenPolicies } from '../../render/document/widen-policies.ts'
 import type { ShownRegion } from '../../render/overlay/region-markup.ts'
 import type { PageGap } from '../../store/isolate/origin-pages.ts'
 

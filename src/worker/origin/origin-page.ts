@@ -119,7 +119,7 @@ export function isReadablePage(response: Response): boolean {
   return false
 }
 
-/** The visitor's validators are for content that the origin has not seen, unless a browser asks for something else than a page. */
+/** Drops the visitor's validators, since a 304 would skip the overlay. A script's request for anything but HTML keeps them. */
 function askForPage(headers: Headers, kept: Headers | undefined): void {
   const accepted = (headers.get('accept-encoding') ?? '').replace(/[\w-]+\s*;\s*q=0(\.0*)?(?![.\d])/g, '')
   headers.set('accept-encoding', DECODED_ENCODINGS.filter((name) => accepted.includes(name)).join(', ') || 'identity')

@@ -1,7 +1,7 @@
 import { messageOf } from '../../core/faults/errors.ts'
 import { createLogger } from '../../core/logging/log.ts'
 import { firstClause } from '../../core/logging/redact.ts'
-import { SIMULATED } from '../../core/text/simulated.ts'
+import { SIMULATED_HEADER } from '../../core/text/simulated.ts'
 import { parseOrigin } from '../../render/site/settings.ts'
 import type { Env } from '../env.ts'
 import { plainResponse } from '../pages/responses.ts'
@@ -25,7 +25,7 @@ export function hasOrigin(env: Env): boolean {
  * @param change Edits the headers that the origin gets.
  */
 export async function fetchOrigin(request: Request, env: Env, change?: (headers: Headers) => void): Promise<Response> {
-  if (env.EDGEBLOCKS_DEV_TOKEN && request.headers.has(SIMULATED))
+  if (env.EDGEBLOCKS_DEV_TOKEN && request.headers.has(SIMULATED_HEADER))
     return plainResponse(404, 'A made-up visitor is not passed on to the origin')
   const { EDGEBLOCKS_ORIGIN: setting, ORIGIN: service } = env
   const { url } = request

@@ -16,8 +16,8 @@ import { uncached } from './pass-on.ts'
 import type { RenderedOverlay } from './serve-overlay.ts'
 import { serveOverlay } from './serve-overlay.ts'
 
-/** How long the origin's page waits for us. */
-export const PATIENCE = 2 * SECOND
+/** If finding and rendering an overlay takes longer, the visitor gets the origin's page. */
+export const OVERLAY_TIMEOUT = 2 * SECOND
 
 // What a browser says that it will do with an answer that could be a page.
 const PAGE_DESTINATIONS = ['document', 'iframe', 'frame', 'empty']
@@ -40,8 +40,8 @@ export function isForAsset(visit: Visit): boolean {
 export async function overlayOrOrigin(page: StoredPage, visit: Visit, site: SiteCache): Promise<Response> {
   try {
     const rendering = renderOverlay(page, visit, site)
-    const rendered = rendering instanceof Promise ? await within(PATIENCE, rendering) : rendering
-    if (rendered === undefined) throw new Error(`It was not ready within ${PATIENCE / SECOND} seconds`)
+    const rendered = rendering instanceof Promise ? await within(OVERLAY_TIMEOUT, rendering) : rendering
+    if (rendered === undefined) throw new Error(`It was not ready within ${OVERLAY_TIMEOUT / SECOND} seconds`)
     // What is left of a region could take the place of content that works.
     if (rendered?.render.failures.size) throw new Error('One of its blocks failed')
     if (rendered) return await serveOverlay(rendered, visit, site.originPages)

@@ -1,4 +1,4 @@
-import { widenPolicies } from '../../render/document/security-policy.ts'
+import { widenPolicies } from '../../render/document/widen-policies.ts'
 import type { OverlayPlan } from '../../render/overlay/overlay-plan.ts'
 import type { ShownRegion } from '../../render/overlay/region-markup.ts'
 import type { PageRender } from '../../render/page-render.ts'

@@ -11,7 +11,7 @@ import { isCrawlerPath } from '../../site/sitemap/paths.ts'
 import type { FoundPage, SiteCache } from '../../store/isolate/site-cache.ts'
 import type { SiteIndex } from '../../store/isolate/site-index.ts'
 import { hasOrigin } from '../origin/origin.ts'
-import { isForAsset, PATIENCE } from '../origin/overlay-or-origin.ts'
+import { isForAsset, OVERLAY_TIMEOUT } from '../origin/overlay-or-origin.ts'
 import { passOn } from '../origin/pass-on.ts'
 import { methodNotAllowed, plainResponse } from './responses.ts'
 import { servePage } from './serve-page.ts'
@@ -45,14 +45,14 @@ function claimOrOrigin(visit: Visit, site: SiteCache): MaybePromise<Claim> {
   const finding = attempt(() => findClaim(visit, site), giveUp)
   if (!(finding instanceof Promise)) return finding
   visit.waitUntil(finding)
-  return within(PATIENCE, finding).then((claim) => claim ?? giveUp('KV is slow'))
+  return within(OVERLAY_TIMEOUT, finding).then((claim) => claim ?? giveUp('KV is slow'))
 }
 
 function findClaim(visit: Visit, site: SiteCache): MaybePromise<Claim> {
   return after(site.index(visit), (index) => route(visit, site, index))
 }
 
-/** A path is claimed by a redirect, or else by a file, or else by a page, or else by the origin. */
+/** A path is claimed by a redirect, or else by a file, or else by a page, or else by the origin. `PathClaims` has the same order. */
 function route(visit: Visit, site: SiteCache, index: SiteIndex): MaybePromise<Claim> {
   const { settings, redirects } = index
   const whole = visit.path

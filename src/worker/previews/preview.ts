@@ -63,7 +63,7 @@ export async function preparePreview(
   const { page, settings, variants, traced, isTrusted } = asked
   const { env } = access
   const visitor = visitorAt(asked)
-  // Rendering adds to them.
+  // `EditorTexts` adds warnings while the page renders.
   const warnings: Fault[] = []
   const siteTexts = new SiteTexts(site.texts, access)
   const texts = isTrusted ? siteTexts : new EditorTexts(siteTexts, env, warnings)
@@ -95,7 +95,7 @@ export async function preparePreview(
   }
 }
 
-/** Markup in which each upload that is not live yet has a link of its own for its path, which ends by `latest`. */
+/** Replaces the path of each upload that is not live yet with a signed link, which expires by `latest`. */
 export async function withUploads(
   markup: string,
   document: unknown,

@@ -1,8 +1,9 @@
 import { DAY, SECOND, sleep } from '../core/async/time.ts'
 import { digest } from '../core/text/digest.ts'
 import { own } from '../core/values/values.ts'
-import type { CountedEvent, CounterSettings, TimedCount } from './counter.ts'
-import { COUNTERS, type ExperimentCounter } from './counter.ts'
+import { COUNTERS, type CounterSettings, type ExperimentCounter } from './counter.ts'
+import type { TimedCount, WantedArms } from './counts.ts'
+import type { CountedEvent } from './model/counted-event.ts'
 import type { Experiment } from './model/definition.ts'
 import { NO_COUNTERS } from './model/goal.ts'
 import { sum } from './statistics/periods.ts'
@@ -43,21 +44,14 @@ export async function deliver(
 }
 
 /** The counts of each experiment's running variants, from all the counters. */
-export async function readCounts(
-  env: CounterEnv,
-  experiments: { key: string; arms: string[] }[],
-  byTime = false,
-): Promise<TimedCount[][]> {
+export async function readCounts(env: CounterEnv, experiments: WantedArms[], byTime = false): Promise<TimedCount[][]> {
   if (experiments.length === 0) return []
   const answers = await askAll<TimedCount[][]>(env, (counter) => counter.read(experiments, byTime))
   return experiments.map((_experiment, index) => answers.flatMap((answer) => answer[index] ?? []))
 }
 
 /** The visitors of each arm of each experiment. Unlike `readCounts`, it costs the same however long they have run. */
-export async function countVisitors(
-  env: CounterEnv,
-  experiments: { key: string; arms: string[] }[],
-): Promise<number[][]> {
+export async function countVisitors(env: CounterEnv, experiments: WantedArms[]): Promise<number[][]> {
   const answers = await askAll<number[][]>(env, (counter) => counter.countVisitors(experiments))
   return experiments.map(({ arms }, index) =>
     arms.map((_id, arm) => sum(answers, (answer) => answer[index]?.[arm] ?? 0)),
@@ -65,7 +59,7 @@ export async function countVisitors(
 }
 
 /** What to ask the counters for. */
-export function armsOf({ key, variants }: Pick<Experiment, 'key' | 'variants'>): { key: string; arms: string[] } {
+export function armsOf({ key, variants }: Pick<Experiment, 'key' | 'variants'>): WantedArms {
   return { key, arms: variants.filter(({ isWaiting }) => !isWaiting).map(({ id }) => id) }
 }
 
