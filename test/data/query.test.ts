@@ -3,7 +3,6 @@ import { expect, test } from 'vitest'
 import { parseBinding } from '../../src/data/query/binding.ts'
 import { boundValue, NOT_FOUND } from '../../src/data/query/bound-value.ts'
 import { Part } from '../../src/data/query/part.ts'
-import { findRows } from '../../src/data/query/query.ts'
 import { checkPage } from '../../src/render/check/check-page.ts'
 import { text } from '../support/blocks.ts'
 
@@ -25,7 +24,7 @@ function inParts(rows, size) {
 
 function ask(binding, dataset, values = {}, language = 'en') {
   const variables = { get: (name) => values[name] }
-  return findRows(binding, dataset, variables, language)
+  return boundValue(binding, dataset, variables, language, false)
 }
 
 test('a query gives what filtering and sorting every row would, whatever was asked before', async () => {

@@ -3,9 +3,9 @@ import { defineBlock } from 'edgeblocks'
 import { afterEach, expect, test, vi } from 'vitest'
 import { LIMITS, overLimit } from '../../src/core/limits/limits.ts'
 import { parseBinding } from '../../src/data/query/binding.ts'
+import { boundValue } from '../../src/data/query/bound-value.ts'
 import { viewOf } from '../../src/data/query/dataset-view.ts'
 import { Part } from '../../src/data/query/part.ts'
-import { findRows } from '../../src/data/query/query.ts'
 import { standInVisitor } from '../../src/render/context/visitor.ts'
 import { PageRender } from '../../src/render/page-render.ts'
 import { block, mainOf, planOf } from '../support/blocks.ts'
@@ -39,6 +39,8 @@ test.each([
   [LIMITS.datasetRows.max, [{ message: expect.stringContaining(overLimit('boundRows')) }]],
 ])('a binding that matches %i rows gives the most allowed', (length, logged) => {
   const dataset = viewOf(['n'], new Part(Array.from({ length }, (_, n) => ({ n }))))
-  expect(findRows(parseBinding({ dataset: 'd' }, [], []), dataset, new Map(), 'en')).toHaveLength(LIMITS.boundRows.max)
+  expect(boundValue(parseBinding({ dataset: 'd' }, [], []), dataset, new Map(), 'en', false)).toHaveLength(
+    LIMITS.boundRows.max,
+  )
   expect(logs).toMatchObject(logged)
 })

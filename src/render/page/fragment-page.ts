@@ -57,7 +57,7 @@ function withNarrowedBranches({ parts }: Block, id: string): Block {
   return new Block({ ...parts, properties: narrowed(parts.properties), expressions })
 }
 
-/** Whether its hooks could show its children to some visitors only, so that an id must not be a way past them. */
+/** Whether its hooks could show its children to some visitors only, in which case `_block` must not bypass them. */
 function mayHideChildren({ parts: { definition, expressions } }: Block): boolean {
   const decides = definition.prepare || definition.expand || definition.stream || definition.declared?.size !== 0
   return Boolean(decides) || expressions.some(({ kind }) => kind === 'condition' || kind === 'typed')

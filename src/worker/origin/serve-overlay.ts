@@ -68,7 +68,7 @@ export async function serveOverlay(rendered: RenderedOverlay, visit: Visit, page
   return new Response(stream.body, { headers })
 }
 
-/** A variant that shows no region, as a control often does, is on the page as it is. */
+/** A variant with no region, as a control often is, always counts as shown. */
 function isOnPage(
   { experiment, variant }: ShownVariant,
   { overlay, regions }: RenderedOverlay,
