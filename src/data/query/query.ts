@@ -45,17 +45,6 @@ const MOST_ROWS = LIMITS.boundRows.max
 const results = new MemoryCache<string, Found>(8 * MIB)
 const shortlists = new MemoryCache<string, Shortlist>()
 
-/** The rows that a binding asks for: none, if one of its numbers cannot be read. */
-export function findRows(
-  binding: Binding,
-  dataset: DatasetView,
-  variables: Variables,
-  language: string,
-): MaybePromise<Properties[]> {
-  const range = rangeOf(binding, variables)
-  return range ? after(findRange(binding, dataset, variables, language, range), ({ rows }) => rows) : []
-}
-
 /** `undefined` if `offset`, `limit`, `page` or `perPage` has a value that it cannot have. */
 export function rangeOf({ offset, limit, page }: Binding, variables: Variables): RowRange | undefined {
   const take = Math.min(amountValue(limit, variables) ?? MOST_ROWS + 1, page === undefined ? MOST_ROWS + 1 : MOST_ROWS)

@@ -11,7 +11,7 @@ export type Keywords = Map<string, unknown>
 export type Call = (values: unknown[], keywords: Keywords) => unknown
 
 /** A float such as 2.0, which a bare number could not tell from 2. */
-export class WholeFloat {
+class WholeFloat {
   readonly value: number
   constructor(value: number) {
     this.value = value

@@ -1,4 +1,4 @@
-// The entry without worker threads, which a Worker lacks.
+// This entry point of the library needs no worker threads, which a Worker lacks.
 import { Inflate } from 'fflate/browser'
 import { ValidationError } from '../../../core/faults/errors.ts'
 
