@@ -23,7 +23,7 @@ const copyPage = (count) =>
     const each = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ${count})`
     const copy = (table, rest) =>
       sql.exec(`${each} INSERT INTO ${table} SELECT kind, 'p' || i, ${rest} FROM n, ${table} WHERE name = 'p0'`)
-    copy('revisions', 'revision, digest, origin, created_at, body')
+    copy('revisions', 'revision, digest, origin, created_at, body, author')
     copy('live', 'revision')
     copy('uses', 'used_kind, used_name')
     sql.exec(`${each} INSERT INTO routes (name, route, shape) SELECT 'p' || i, '/p' || i, '/p' || i FROM n`)

@@ -54,7 +54,7 @@ export const parts = {
           STORE,
           `${each} INSERT INTO ${table} SELECT kind, 'p' || i, ${rest} FROM n, ${table} WHERE name = 'p0'`,
         )
-      await copy('revisions', 'revision, digest, origin, created_at, body')
+      await copy('revisions', 'revision, digest, origin, created_at, body, author')
       await copy('live', 'revision')
       await site.sql(
         STORE,
