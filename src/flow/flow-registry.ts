@@ -1,6 +1,6 @@
 import { messageOf } from '../core/faults/errors.ts'
-import { readOptions } from '../core/faults/options.ts'
 import { createLogger } from '../core/logging/log.ts'
+import { readOptions } from '../core/logging/read-options.ts'
 import { mapValues, own } from '../core/values/values.ts'
 import { type Metadata, parseMetadata } from './file/metadata.ts'
 import { type FileStore, type Files, host, normalisePath, readText, toStore } from './host.ts'

@@ -1,5 +1,5 @@
-import { readOptions } from '../core/faults/options.ts'
 import { createLogger } from '../core/logging/log.ts'
+import { readOptions } from '../core/logging/read-options.ts'
 import { own, type Properties } from '../core/values/values.ts'
 import { type Columns, fromColumns, type Row, type Table, toColumns, toTable } from '../data/files/table.ts'
 import { RowBlock } from './block/row-block.ts'

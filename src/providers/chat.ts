@@ -1,5 +1,5 @@
 import { SECOND } from '../core/async/time.ts'
-import { readOptions } from '../core/faults/options.ts'
+import { readOptions } from '../core/logging/read-options.ts'
 import { redact } from '../core/logging/redact.ts'
 import { numberAt, type Properties } from '../core/values/values.ts'
 import type { ChatRequest } from './chat-request.ts'

@@ -1,5 +1,5 @@
-import { unreadKeys } from '../core/faults/options.ts'
 import { unknownName } from '../core/faults/suggest.ts'
+import { unreadKeys } from '../core/faults/unread-keys.ts'
 import { createLogger } from '../core/logging/log.ts'
 import { ProviderError } from './provider-error.ts'
 

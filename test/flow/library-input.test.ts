@@ -40,8 +40,6 @@ test('options may have the names that they have in Python', async () => {
 })
 
 test.each([
-  ['Did you mean "maxConcurrency"', (flow) => flow.generate(numbered(1), { maxConcurency: 2 })],
-  ['both given', (flow) => flow.generate(numbered(1), { saveFreq: 2, save_freq: 3 })],
   ['must be an object', (flow) => flow.dryRun(numbered(1), 3)],
   ['"m" has none', (flow) => flow.generate(numbered(1), { runtimeParams: { m: 3 } })],
   ['takes no path', (flow) => flow.toYaml('out.yaml')],
@@ -49,12 +47,23 @@ test.each([
   ['Expected an object', (flow) => flow.setModelConfig('echo')],
   ['Flow.fromBlocks', (flow) => new Flow({ blocks: flow.blocks })],
   ['Did you mean "name"', (flow) => Flow.fromBlocks(flow.blocks, { nme: 'x' })],
-  ['Unknown option "flow.yaml"', () => Flow.fromYaml('flow.yaml', { 'flow.yaml': '' })],
   ['must be an object', () => FlowRegistry.searchFlows('marketing')],
   ['Unknown log level', () => configureLogs({ level: 'verbose' })],
-  ['Unknown option "temperature"', () => chat({ model: 'echo', messages: [], temperature: 1 })],
 ])('input that would be ignored is an error: %s', async (message, call) => {
   await expect(copies().then(call)).rejects.toThrow(message)
+})
+
+test.each([
+  ['Did you mean "maxConcurrency"', (flow) => flow.generate(numbered(1), { maxConcurency: 2 })],
+  ['"save_freq" is not used', (flow) => flow.generate(numbered(1), { saveFreq: 2, save_freq: 3 })],
+  [
+    'Unknown option "temperature"',
+    () => chat({ model: 'echo', messages: [{ role: 'user', content: 'a' }], temperature: 1 }),
+  ],
+  ['Did you mean "level"', () => configureLogs({ levl: 'warn' })],
+])('an option that nothing reads is warned of, and the call works: %s', async (message, call) => {
+  await copies().then(call)
+  expect(logs.map((record) => record.message).join()).toContain(message)
 })
 
 test('a key of a definition that nothing reads is warned of', () => {

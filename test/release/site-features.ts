@@ -3,7 +3,7 @@ import { expect } from 'vitest'
 import { admin, get, TOKEN } from '../support/workerd.ts'
 
 const text = (content) => ({ type: 'text', properties: { content } })
-const AT = '2999-01-01T00:00:00.000Z'
+const AT = '2150-01-01T00:00:00.000Z'
 const bearer = (token) => ({ authorization: `Bearer ${token}` })
 
 /** Stores a little of each. Returns what browsers and people now hold, which must go on working too. */

@@ -387,6 +387,10 @@ export const LIMIT_CASES = {
         prompted(`{{ q }}${`{% for a in range(${Math.sqrt(count)}) %}`.repeat(2)}{% endfor %}{% endfor %}`),
     },
   },
+  templateDepth: {
+    // A bracket is several levels.
+    brackets: { below: 100, far: 1e4, make: (count) => prompted(`{{ ${'('.repeat(count)}q${')'.repeat(count)} }}`) },
+  },
   templateText: { 'a repeat': { far: 1e12, make: (length) => prompted(`{{ q }}{{ ("x" * ${length}) is string }}`) } },
   patternLength: {
     'a $regex': { far: 1e6, make: (length) => page({ ...text('x'), when: { q: { $regex: 'a'.repeat(length) } } }) },

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { ELEMENT_INDEX } from '../../src/api/origin-elements.ts'
+import { ELEMENT_INDEX } from '../../src/core/html/element-index.ts'
 import { makeSelector } from '../../src/studio/overlay/make-selector.ts'
 import { listElements } from '../../src/worker/admin/list-elements.ts'
 import { atLeast } from '../support/fuzz.ts'

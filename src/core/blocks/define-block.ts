@@ -1,6 +1,6 @@
 import type * as v from 'valibot'
 import { ValidationError } from '../faults/errors.ts'
-import { unreadKeys } from '../faults/options.ts'
+import { unreadKeys } from '../faults/unread-keys.ts'
 import { createLogger } from '../logging/log.ts'
 import { register } from '../registry/registry.ts'
 import type { Properties } from '../values/values.ts'

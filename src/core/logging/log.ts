@@ -1,6 +1,6 @@
 import { ValidationError } from '../faults/errors.ts'
-import { readOptions } from '../faults/options.ts'
 import { unknownName } from '../faults/suggest.ts'
+import { unreadKeys } from '../faults/unread-keys.ts'
 
 const LEVELS = { debug: 0, info: 1, warn: 2, error: 3, silent: 4 }
 
@@ -36,10 +36,10 @@ let settings: Required<LogOptions> = {
  */
 export function configureLogs(options: LogOptions): Required<LogOptions> {
   const before = settings
-  const given = readOptions(options, 'level sink', 'configureLogs')
-  const level = given.level ?? before.level
+  const level = options.level ?? before.level
   if (!isLogLevel(level)) throw new ValidationError(unknownName('log level', String(level), Object.keys(LEVELS)))
-  settings = { level, sink: given.sink ?? before.sink }
+  settings = { level, sink: options.sink ?? before.sink }
+  for (const message of unreadKeys(options, 'level sink', 'configureLogs')) createLogger('options').warn(message)
   return before
 }
 

@@ -1,6 +1,6 @@
-import { readOptions } from '../../core/faults/options.ts'
 import { nearest } from '../../core/faults/suggest.ts'
 import { createLogger } from '../../core/logging/log.ts'
+import { readOptions } from '../../core/logging/read-options.ts'
 import {
   type Definition,
   deprecationNotice,

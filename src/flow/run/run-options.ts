@@ -1,5 +1,5 @@
-import { readOptions } from '../../core/faults/options.ts'
 import { createLogger } from '../../core/logging/log.ts'
+import { readOptions } from '../../core/logging/read-options.ts'
 import { spelledNumber } from '../../core/text/spelling.ts'
 import { isRecord } from '../../core/values/values.ts'
 import { FlowValidationError } from '../errors.ts'
