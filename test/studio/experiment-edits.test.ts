@@ -3,6 +3,8 @@ import { describe, expect, test } from 'vitest'
 import { catalogue as entries } from '../../src/core/registry/json-schema.ts'
 import { partialsFrom } from '../../src/render/check/check-page.ts'
 import { inlineDefinitions } from '../../src/studio/api/json-schema.ts'
+import { duplicate } from '../../src/studio/editor/edits.ts'
+import { experimentsIn } from '../../src/studio/experiments/find-experiments.ts'
 import { flatten, valueAt } from '../../src/studio/editor/tree.ts'
 import { seriesOf } from '../../src/studio/experiments/history-series.ts'
 import { keepVariant } from '../../src/studio/experiments/keep-variant.ts'
@@ -16,6 +18,13 @@ const keep = (blocks, name, row = undefined) => keepVariant({ blocks }, 'hero', 
 const button = (label, more = {}) => block('button', { label, href: '/', ...more })
 const ofRows = (children) =>
   experiment({ variants: { items: '{{ rows }}', as: 'line', name: '{{ line.id }}', children } })
+
+test('a duplicate’s experiments get new keys, and those that shared one still do', () => {
+  const blocks = [block('section', { children: [experiment(), experiment(), experiment({ key: 'other' })] })]
+  const keys = experimentsIn(duplicate({ blocks }, 'blocks.0').document).map(({ key }) => key)
+  const [hero, other] = [expect.stringMatching(/^hero-\w+$/), expect.stringMatching(/^other-\w+$/)]
+  expect(keys).toEqual(['hero', 'hero', 'other', hero, keys[3], other])
+})
 
 test('the tree has the blocks of listed variants and of rows', () => {
   const rows = flatten({ blocks: [experiment(), ofRows([text('row')])] }, catalogue())

@@ -1,4 +1,5 @@
 import type { Properties } from '../../core/values/values.ts'
+import { newTestKey } from '../experiments/test-keys.ts'
 
 /** The published documents that an example can refer to. */
 export interface Available {
@@ -14,11 +15,6 @@ export function block(type: string, properties: Properties): Properties {
 
 export function paragraph(content: string): Properties {
   return block('text', { content })
-}
-
-/** Counts are kept by key, so no two tests may get the same one by chance. */
-export function newTestKey(stem: string): string {
-  return `${stem}-${crypto.randomUUID().slice(0, 6)}`
 }
 
 export function cards(...titles: string[]): Properties[] {

@@ -1,6 +1,7 @@
 import { defaultRoute } from '../../core/paths/route.ts'
-import { isRecord, mapValues, omit, own, type Properties, textAt } from '../../core/values/values.ts'
-import { block, cards, newTestKey, PLACEHOLDER_IMAGE, paragraph } from './examples.ts'
+import { omit, type Properties, textAt } from '../../core/values/values.ts'
+import { newTestKey, withNewTestKeys } from '../experiments/test-keys.ts'
+import { block, cards, PLACEHOLDER_IMAGE, paragraph } from './examples.ts'
 
 /** What a new page can start from. */
 export interface Template {
@@ -75,22 +76,11 @@ export const TEMPLATES: Template[] = [
 
 /** A copy for another name. It has its own address, and its tests have their own keys, and so their own counts. */
 export function copyAs(name: string, source: Properties): Properties {
-  const keys = new Map<string, string>()
-  const rekey = (value: unknown): unknown => {
-    if (Array.isArray(value)) return value.map(rekey)
-    if (!isRecord(value)) return value
-    const copy = mapValues(value, rekey)
-    const key = own(value, 'type') === 'experiment' ? textAt(value, 'properties', 'key') : undefined
-    if (key === undefined || !isRecord(copy.properties)) return copy
-    // Tests that share a key show a visitor the same variant, and must go on doing so.
-    if (!keys.has(key)) keys.set(key, newTestKey(key.slice(0, 40)))
-    return { ...copy, properties: { ...copy.properties, key: keys.get(key) } }
-  }
   // Its blocks may read the params of the route.
   const params = textAt(source, 'route')?.match(/\/:[^/]+/g)
   return {
     ...(params && { route: defaultRoute(name).replace(/\/$/, '') + params.join('') }),
     ...omit(source, ['route', 'canonical']),
-    blocks: rekey(source.blocks),
+    blocks: withNewTestKeys(source.blocks),
   }
 }

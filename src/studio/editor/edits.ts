@@ -1,5 +1,6 @@
 import { produce } from 'immer'
 import { isRecord, listAt, own, type Properties } from '../../core/values/values.ts'
+import { withNewTestKeys } from '../experiments/test-keys.ts'
 import { isWithin, mainSlot, splitPlace, type TreeRow, valueAt } from './tree.ts'
 
 /** A page after an edit, and the block to select. */
@@ -43,7 +44,7 @@ export function remove(document: Properties, path: string): Edited {
 }
 
 export function duplicate(document: Properties, path: string): Edited {
-  return insert(document, after(path), valueAt(document, path))
+  return insert(document, after(path), withNewTestKeys(valueAt(document, path)))
 }
 
 /** Moves a block. The target path refers to the page as it is before the move. */
