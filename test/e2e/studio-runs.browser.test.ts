@@ -73,7 +73,7 @@ test('makes a schedule, and tells its times in words', async () => {
   const tab = await studio.open('/schedules')
   await tab.button('New schedule').click()
   await tab.field('Name').fill('weekly')
-  await tab.field('Cron').fill('30 7 * * 1')
+  await tab.field('Times').fill('30 7 * * 1')
   await tab.field('Flow').selectOption('describe')
   await tab.field('Input dataset').selectOption('nightly')
   await tab.field('Output dataset').fill('weekly')

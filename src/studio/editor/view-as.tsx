@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { Explained, Variable } from '../../api/preview.ts'
 import { useExperiments, variantNames } from '../api/experiments.ts'
 import { useCatalogue } from '../api/hooks.ts'
+import { describeSource } from '../forms/context-fields.tsx'
 import { Choice, Labelled, ParsedInput } from '../forms/inputs.tsx'
 import { describeVerdict } from '../forms/reasons.ts'
 import { blockTitle, withKey } from '../forms/schema.ts'
@@ -136,7 +137,9 @@ function VariableField({
   return (
     <Labelled
       label={variable.name}
-      hint={variable.origin === 'builtin' ? 'Built in' : `From ${variable.sources.join(' or ')}`}
+      hint={
+        variable.origin === 'builtin' ? 'Built in' : `From ${variable.sources.map(describeSource).join(', or else ')}`
+      }
     >
       {(control) =>
         options ? (

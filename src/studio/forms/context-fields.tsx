@@ -16,6 +16,18 @@ const SOURCES: Record<string, string> = {
 }
 const UNITS = { days: 86_400, hours: 3600, minutes: 60, seconds: 1 }
 
+/** A source such as `cookie:plan` in words, to stand inside a sentence. */
+export function describeSource(source: string): string {
+  const { kind = '', name } = splitSource(source)
+  const words = SOURCES[kind]?.replace(/^./, (first) => first.toLowerCase())
+  return words ? `${words}${name ? ` (${name})` : ''}` : source
+}
+
+function splitSource(source: string): { kind: string | undefined; name: string | undefined } {
+  const kind = Object.keys(SOURCES).find((one) => (one.endsWith(':') ? source.startsWith(one) : source === one))
+  return { kind, name: kind?.endsWith(':') ? source.slice(kind.length) : undefined }
+}
+
 /** Where a variable comes from: one source, or several to try in turn. */
 export function SourceFields({ label, path, value, onChange }: Editing & { label: string; path: string }): ReactNode {
   const sources = [value ?? ''].flat().map(cellText)
@@ -25,8 +37,7 @@ export function SourceFields({ label, path, value, onChange }: Editing & { label
     <Labelled label={label} path={path} tool={another}>
       {(control) =>
         [...sources.entries()].map(([index, source]) => {
-          const kind = Object.keys(SOURCES).find((one) => (one.endsWith(':') ? source.startsWith(one) : source === one))
-          const name = kind?.endsWith(':') ? source.slice(kind.length) : undefined
+          const { kind, name } = splitSource(source)
           const set = (next: string): void => change(sources.with(index, next))
           return (
             <div key={index} className="row source-row">

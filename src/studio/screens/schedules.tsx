@@ -9,14 +9,14 @@ import type { ListedRun } from '../../api/runs.ts'
 import { IMPROVE_COPY_FLOW, TRANSLATION_FLOW } from '../../core/text/built-in-names.ts'
 import { type Properties, textAt } from '../../core/values/values.ts'
 import { call, pathOf } from '../api/client.ts'
-import { useApi, useListing } from '../api/hooks.ts'
+import { useApi, useBodySchema, useListing } from '../api/hooks.ts'
 import { useMay } from '../api/rights.ts'
 import { Choice, Issues, Labelled } from '../forms/inputs.tsx'
 import { RunFields } from '../forms/run-form.tsx'
 import { withKey } from '../forms/schema.ts'
 import { FormDialog } from '../ui/dialog.tsx'
 import { Status } from '../ui/feedback.tsx'
-import { relativeTime } from '../ui/format.ts'
+import { relativeTime, toWords } from '../ui/format.ts'
 import { Listing } from '../ui/listing.tsx'
 import { NameField } from '../ui/name-field.tsx'
 
@@ -26,10 +26,7 @@ interface Edit {
   schedule: Properties
 }
 
-const FLAGS = {
-  incremental: 'Only ask the model about rows that have changed',
-  immediate: 'Also run once straight away',
-}
+const FLAGS = ['incremental', 'immediate']
 
 export function SchedulesScreen(): ReactNode {
   const [edit, setEdit] = useState<Edit>()
@@ -99,6 +96,11 @@ function ScheduleDialog({ edit, onChange }: { edit: Edit; onChange(edit: Edit | 
   const stored = useListing('flows').data?.map((flow) => flow.name) ?? []
   const flows = [...new Set([...stored, TRANSLATION_FLOW, IMPROVE_COPY_FLOW])]
   const set = (key: string) => (value: unknown) => onChange({ ...edit, schedule: withKey(schedule, key, value) })
+  const fields = useBodySchema('put', '/schedules/{name}')?.properties
+  const wordsFor = (key: string): { label: string; hint: string | undefined } => ({
+    label: fields?.[key]?.title ?? toWords(key),
+    hint: fields?.[key]?.description,
+  })
   const times = describeTimes(schedule)
   const spoken = (date: Date): string =>
     date.toLocaleString('en-GB', {
@@ -120,7 +122,7 @@ function ScheduleDialog({ edit, onChange }: { edit: Edit; onChange(edit: Edit | 
         <Issues value={error?.issues ?? []}>
           {revision === 0 && <NameField value={name} onChange={(next) => onChange({ ...edit, name: next })} />}
           <div className="row">
-            <Labelled label="Cron" path="cron" hint="Minute, hour, day, month, weekday">
+            <Labelled {...wordsFor('cron')} path="cron">
               {(control) => (
                 <input
                   {...control}
@@ -130,7 +132,7 @@ function ScheduleDialog({ edit, onChange }: { edit: Edit; onChange(edit: Edit | 
                 />
               )}
             </Labelled>
-            <Labelled label="Time zone" path="timezone">
+            <Labelled {...wordsFor('timezone')} path="timezone">
               {(control) => (
                 <Choice
                   {...control}
@@ -151,14 +153,14 @@ function ScheduleDialog({ edit, onChange }: { edit: Edit; onChange(edit: Edit | 
             {(control) => <Choice {...control} options={flows} value={schedule.flow} onChange={set('flow')} />}
           </Labelled>
           <RunFields value={schedule} onChange={(next) => onChange({ ...edit, schedule: next })} />
-          {Object.entries(FLAGS).map(([key, words]) => (
-            <label key={key} className="check">
+          {FLAGS.map((key) => (
+            <label key={key} className="check" title={wordsFor(key).hint}>
               <input
                 type="checkbox"
                 checked={schedule[key] === true}
                 onChange={({ target }) => set(key)(target.checked || undefined)}
               />{' '}
-              {words}
+              {wordsFor(key).label}
             </label>
           ))}
         </Issues>
