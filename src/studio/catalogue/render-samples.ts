@@ -1,6 +1,6 @@
+import type { Explained } from '../../api/preview.ts'
 import type { Properties } from '../../core/values/values.ts'
 import { ApiError, call } from '../api/client.ts'
-import type { PreviewResult } from '../editor/use-preview.ts'
 
 /** Some blocks, rendered. */
 export interface Sample {
@@ -25,7 +25,7 @@ export async function renderSamples(lists: Properties[][]): Promise<Sample[]> {
       properties: { children: faulty.has(index) ? [] : children },
     }))
     try {
-      const { html = '', explain } = await call<PreviewResult>('POST', '/render', {
+      const { html = '', explain } = await call<Explained>('POST', '/render', {
         body: { page: { layout: false, blocks }, explain: true },
       })
       for (const { path, failed } of explain.blocks) if (failed) faulty.add(listOf(path))

@@ -1,5 +1,4 @@
 import { useCallback, useEffect, useRef, useState } from 'react'
-import type { OriginElement } from '../../api/origin-elements.ts'
 import type { Explained } from '../../api/preview.ts'
 import { routeParams } from '../../core/paths/route.ts'
 import { isRecord, own, type Properties, textAt } from '../../core/values/values.ts'
@@ -14,11 +13,9 @@ export interface Viewer {
   path?: string
 }
 
-export type PreviewResult = Explained & { origin?: { elements?: OriginElement[] } }
-
 export interface Preview {
   /** The last render that worked. */
-  explained: PreviewResult | undefined
+  explained: Explained | undefined
   /** The version of the page that `explained` shows. */
   rendered: Properties | undefined
   /** Why the newest render failed. */
@@ -27,7 +24,7 @@ export interface Preview {
   generate(): void
   reload(): void
   /** Renders another page for the same visitor, without showing it. */
-  renderOther(page: Properties): Promise<PreviewResult>
+  renderOther(page: Properties): Promise<Explained>
   isGenerating: boolean
 }
 
@@ -50,7 +47,7 @@ export function usePreview(page: Properties, viewer: Viewer, settings?: Properti
       clearTimeout(timer.current)
       const number = ++newest.current
       if (generate) setState((old) => ({ ...old, isGenerating: true }))
-      const outcome = await call<PreviewResult>('POST', '/render?elements', {
+      const outcome = await call<Explained>('POST', '/render?elements', {
         body: { page, settings, ...viewer, explain: true, generate },
       }).then(
         (explained) => ({ explained, rendered: page, error: undefined }),

@@ -8,7 +8,7 @@ import { useAction, useApi } from '../api/hooks.ts'
 import { useMay } from '../api/rights.ts'
 import { Alert, Await, Loading } from '../ui/feedback.tsx'
 import { formatNumber } from '../ui/format.ts'
-import { Screen } from '../ui/layout.tsx'
+import { Fact, Screen } from '../ui/layout.tsx'
 import { REFRESH } from './figures.ts'
 import { KeepDialog, type Outcome } from './keep-dialog.tsx'
 import { ResultsTable } from './results-table.tsx'
@@ -132,15 +132,6 @@ function Summary({ report }: { report: ExperimentReport }): ReactNode {
         </dl>
       </section>
     </>
-  )
-}
-
-function Fact({ name, children }: { name: string; children: ReactNode }): ReactNode {
-  return (
-    <div>
-      <dt>{name}</dt>
-      <dd>{children}</dd>
-    </div>
   )
 }
 

@@ -1,9 +1,9 @@
 import { useState } from 'react'
+import type { Explained } from '../../api/preview.ts'
 import type { Issue } from '../../api/problem.ts'
 import { defaultRoute, examplePath, Router, routeParams, splitPath } from '../../core/paths/route.ts'
 import { type Properties, textAt } from '../../core/values/values.ts'
 import { type TreeRow, valueAt } from '../editor/tree.ts'
-import type { PreviewResult } from '../editor/use-preview.ts'
 
 /** Which of the origin's pages an overlay is previewed on. */
 export interface OverlayPath {
@@ -46,7 +46,7 @@ export function regionsWith(select: string, page: Properties, rows: TreeRow[]): 
 }
 
 /** An issue at each selector that found nothing in the origin's page. */
-export function unmatchedSelectors(origin: PreviewResult['origin'], page: Properties, rows: TreeRow[]): Issue[] {
+export function unmatchedSelectors(origin: Explained['origin'], page: Properties, rows: TreeRow[]): Issue[] {
   const selectors = new Set(origin?.regions.filter(({ matched }) => !matched).map(({ select }) => select))
   return [...selectors].flatMap((select) => {
     const message = `“${select}” matches nothing on ${origin?.path} that the region can change.`

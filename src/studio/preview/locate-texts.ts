@@ -1,7 +1,7 @@
+import type { Explained } from '../../api/preview.ts'
 import type { Properties } from '../../core/values/values.ts'
 import { ApiError } from '../api/client.ts'
 import { setAt } from '../editor/edits.ts'
-import type { PreviewResult } from '../editor/use-preview.ts'
 import { textsOfBlock } from './block-elements.ts'
 import { attachShadowRoots, parsePreview } from './draw-page.ts'
 import { partsOf, type TextProperty } from './text-properties.ts'
@@ -25,7 +25,7 @@ interface Search {
   nodes: Text[]
   /** The text to look for, which spares asking about strings that cannot be it. */
   wanted: string
-  render(page: Properties): Promise<PreviewResult>
+  render(page: Properties): Promise<Explained>
 }
 
 // Characters for private use, which no change of case and no escaping touches.

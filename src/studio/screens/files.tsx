@@ -4,7 +4,7 @@ import { useMay } from '../api/rights.ts'
 import { FileGrid } from '../files/file-grid.tsx'
 import { addressOf, deleteFile, type SiteFile } from '../files/files.ts'
 import { UploadButton } from '../files/upload-button.tsx'
-import { FormDialog } from '../ui/dialog.tsx'
+import { DeleteDialog } from '../ui/dialog.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Screen } from '../ui/layout.tsx'
 import { SearchInput } from '../ui/search-input.tsx'
@@ -42,19 +42,11 @@ export function FilesScreen(): ReactNode {
         )}
       </FileGrid>
       {toDelete && (
-        <FormDialog
-          title={`Delete ${toDelete.name}?`}
-          submit="Delete"
-          dangerous
-          onClose={() => setToDelete(undefined)}
-          onSubmit={() => deleteFile(toDelete)}
-        >
-          <p>
-            {toDelete.isLive
-              ? 'It leaves the site, and any page that shows it or links to it will miss it.'
-              : 'It was never live. Any draft that uses it will miss it.'}
-          </p>
-        </FormDialog>
+        <DeleteDialog name={toDelete.name} onClose={() => setToDelete(undefined)} onSubmit={() => deleteFile(toDelete)}>
+          {toDelete.isLive
+            ? 'It leaves the site, and any page that shows it or links to it will miss it.'
+            : 'It was never live. Any draft that uses it will miss it.'}
+        </DeleteDialog>
       )}
     </Screen>
   )

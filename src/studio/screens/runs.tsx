@@ -11,7 +11,7 @@ import { Labelled, ParsedInput } from '../forms/inputs.tsx'
 import { FormDialog } from '../ui/dialog.tsx'
 import { Alert, Await, Empty, Status } from '../ui/feedback.tsx'
 import { formatNumber, relativeTime } from '../ui/format.ts'
-import { RowTable, Screen, Table } from '../ui/layout.tsx'
+import { Fact, RowTable, Screen, Table } from '../ui/layout.tsx'
 
 const isActive = (run: Run | undefined): boolean => run?.status === 'queued' || run?.status === 'running'
 // SWR stops polling at a failure, so only a retry takes it up again.
@@ -201,14 +201,5 @@ function RunDetails({ run, path }: { run: Run; path: string }): ReactNode {
       {failures && <h2>Rows set aside: {formatNumber(run.failed_rows)}</h2>}
       {failures && <RowTable columns={['block', 'error', 'row']} rows={failures} />}
     </>
-  )
-}
-
-function Fact({ name, children }: { name: string; children: ReactNode }): ReactNode {
-  return (
-    <div>
-      <dt>{name}</dt>
-      <dd>{children}</dd>
-    </div>
   )
 }

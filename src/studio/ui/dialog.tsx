@@ -88,3 +88,16 @@ export function FormDialog({ submit, dangerous, unsaved, onSubmit, children, ...
     </Dialog>
   )
 }
+
+/** Asks before something is deleted. Its children say what that will mean. */
+export function DeleteDialog({
+  name,
+  children,
+  ...dialog
+}: { name: string; children: ReactNode } & Pick<FormDialogProps, 'onSubmit' | 'onClose'>): ReactNode {
+  return (
+    <FormDialog {...dialog} title={`Delete ${name}?`} submit="Delete" dangerous>
+      <p>{children}</p>
+    </FormDialog>
+  )
+}

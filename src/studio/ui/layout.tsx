@@ -115,3 +115,13 @@ export function Switcher<T extends string>({
     </fieldset>
   )
 }
+
+/** An entry of a `dl`. */
+export function Fact({ name, children }: { name: string; children: ReactNode }): ReactNode {
+  return (
+    <div>
+      <dt>{name}</dt>
+      <dd>{children}</dd>
+    </div>
+  )
+}

@@ -6,7 +6,7 @@ import type { Kind } from '../../site/kinds.ts'
 import { pathOf, request } from '../api/client.ts'
 import { useListing } from '../api/hooks.ts'
 import { useMay, useMayPublish } from '../api/rights.ts'
-import { FormDialog } from './dialog.tsx'
+import { DeleteDialog } from './dialog.tsx'
 import { Await, Empty } from './feedback.tsx'
 import { byline, formatNumber, toWords } from './format.ts'
 import { IconButton } from './icon-button.tsx'
@@ -98,15 +98,13 @@ export function Listing({
         }}
       </Await>
       {toDelete && (
-        <FormDialog
-          title={`Delete ${toDelete.name}?`}
-          submit="Delete"
-          dangerous
+        <DeleteDialog
+          name={toDelete.name}
           onClose={() => setToDelete(undefined)}
           onSubmit={() => request('DELETE', pathOf(kind, toDelete.name), { basedOn: toDelete.revision })}
         >
-          <p>It leaves the site at once. Its revisions are kept.</p>
-        </FormDialog>
+          It leaves the site at once. Its revisions are kept.
+        </DeleteDialog>
       )}
       {children}
     </Screen>
