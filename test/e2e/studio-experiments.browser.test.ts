@@ -3,9 +3,8 @@ import pMap from 'p-map'
 import { expect, test } from 'vitest'
 import { assignVariant } from '../../blocks/logic/assign-variant.ts'
 import { block, text } from '../support/blocks.ts'
-import { seriousViolations } from '../support/browser.ts'
 import { browser, experiment, variant } from '../support/experiments.ts'
-import { useStudio } from '../support/studio.ts'
+import { lookOver, useStudio } from '../support/studio.ts'
 
 const studio = useStudio(() => ({ EDGEBLOCKS_CLIENT_VISITORS: '100000' }))
 const MARKUP = '<b id=injected>bold</b>'
@@ -29,22 +28,6 @@ async function visit(key, path, visitors, inTen = {}) {
   }
   const conversions = (await pMap(visitors, visitOne, { concurrency: 8 })).filter(Boolean).length
   await expect.poll(() => totalsOf(key)).toEqual([before + visitors.length, converted + conversions])
-}
-
-/** Checks the screen in both colour schemes, and that nothing but a table is wider than a phone. */
-async function lookOver(tab, name) {
-  const size = tab.viewportSize()
-  for (const colorScheme of ['dark', 'light']) {
-    await tab.emulateMedia({ colorScheme })
-    expect(await seriousViolations(tab)).toEqual([])
-    await tab.shot(`${name}-${colorScheme}`)
-  }
-  await tab.setViewportSize({ width: 390, height: size.height })
-  await expect
-    .poll(() => tab.locator('.screen, html').evaluateAll((all) => all.some((one) => one.scrollWidth > one.clientWidth)))
-    .toBe(false)
-  await tab.shot(`${name}-narrow`)
-  await tab.setViewportSize(size)
 }
 
 test('makes a test of a block, whose goal a visitor then reaches by a button', async () => {

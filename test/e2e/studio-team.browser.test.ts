@@ -9,7 +9,7 @@ const soon = (read) => expect.poll(read, { timeout: 20_000 })
 const visit = async (path) => (await fetch(studio.dev.url + path)).text()
 const contentsOf = async (path) => (await studio.get(path)).blocks?.map(({ properties }) => properties.content)
 const draftIs = (name, contents) => soon(() => contentsOf(`/pages/${name}/draft`)).toEqual(contents)
-const tick = (time) => fetch(`${studio.dev.url}/cdn-cgi/handler/scheduled?time=${Date.parse(time)}`)
+const { tick } = studio
 const countOf = (tab, names) => Promise.all(names.map((name) => tab.button(name).count()))
 const PICTURE =
   '<svg xmlns="http://www.w3.org/2000/svg" width="320" height="120"><rect width="320" height="120" fill="teal"/></svg>'

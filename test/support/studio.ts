@@ -1,13 +1,14 @@
-import { afterAll, beforeAll } from 'vitest'
-import { useBrowser } from './browser.ts'
+import { afterAll, beforeAll, expect } from 'vitest'
+import { seriousViolations, useBrowser } from './browser.ts'
 import { folderWith, startDev } from './cli.ts'
 import { startProvider } from './provider.ts'
 
 /**
  * A Worker with an empty site and a model, for the file. `open` gives a tab that came in by the printed link.
  * @param settings Gives more of the Worker's settings.
+ * @param site A site folder to start with.
  */
-export function useStudio(settings = () => ({})) {
+export function useStudio(settings = () => ({}), site = undefined) {
   const newTab = useBrowser()
   const studio = {
     newTab,
@@ -29,12 +30,14 @@ export function useStudio(settings = () => ({})) {
       const response = await studio.dev.api('PUT', path, body, headers)
       if (!response.ok) throw new Error(await response.text())
     },
+    /** Fires the Worker's cron trigger, as if at that time. */
+    tick: (time) => fetch(`${studio.dev.url}/cdn-cgi/handler/scheduled?time=${Date.parse(time)}`),
     get: async (path) => (await studio.dev.api('GET', path)).json(),
   }
   beforeAll(async () => {
     studio.provider = await startProvider((call) => call.reply(`About ${call.prompt}`))
     studio.dev = await startDev({
-      site: folderWith({ 'pages/.keep': '' }),
+      site: site ?? folderWith({ 'pages/.keep': '' }),
       env: { ...studio.provider.settings, ...(await settings()) },
     })
   })
@@ -54,4 +57,20 @@ function withShorthands(tab, url) {
     /** With STUDIO_SHOTS set to a folder, saves what the tab shows, to be looked over. */
     shot: (name) => process.env.STUDIO_SHOTS && tab.screenshot({ path: `${process.env.STUDIO_SHOTS}/${name}.png` }),
   })
+}
+
+/** Checks the screen in both colour schemes, and that nothing but a table is wider than a phone. */
+export async function lookOver(tab, name) {
+  const size = tab.viewportSize()
+  for (const colorScheme of ['dark', 'light']) {
+    await tab.emulateMedia({ colorScheme })
+    expect(await seriousViolations(tab)).toEqual([])
+    await tab.shot(`${name}-${colorScheme}`)
+  }
+  await tab.setViewportSize({ width: 390, height: size.height })
+  await expect
+    .poll(() => tab.locator('.screen, html').evaluateAll((all) => all.some((one) => one.scrollWidth > one.clientWidth)))
+    .toBe(false)
+  await tab.shot(`${name}-narrow`)
+  await tab.setViewportSize(size)
 }
