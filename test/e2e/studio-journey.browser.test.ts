@@ -58,6 +58,7 @@ test('an editor changes the starter’s home page with no JSON or braces, and a 
   await editor.getByRole('dialog').first().waitFor({ state: 'detached' })
   await editor.field('Description').fill('Our winter tins')
   await widthOfPicture(editor.preview).toBe(640)
+  await editor.getByRole('treeitem', { name: /Our winter tins/ }).waitFor()
   await editor.shot('journey-2-image')
 
   // Show the image to one audience.
@@ -84,6 +85,7 @@ test('an editor changes the starter’s home page with no JSON or braces, and a 
   await widthOfPicture(editor.preview).toBe(640)
   await editor.shot('journey-5-view-as')
   await editor.button('Share').click()
+  await editor.shows(/the visitor is in “phones”, and \S+ shows “challenger”/)
   await editor.button('Make link').click()
   const link = new URL(await editor.field('Link').inputValue())
   await lookOver(editor, 'journey-5-share')

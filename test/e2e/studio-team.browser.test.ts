@@ -153,7 +153,7 @@ test('an editor uploads and shares, and a publisher schedules it in their own ti
   expect((await fetch(`${studio.dev.url}/tea.svg`)).status).toBe(404)
 
   await tab.button('View as').click()
-  await tab.field('plan').fill('pro')
+  await tab.field('Plan').fill('pro')
   await tab.button('Share').click()
   await tab.button('Make link').click()
   expect(await (await fetch(await tab.field('Link').inputValue())).text()).toMatch(/Winter sale.*For members/s)

@@ -58,6 +58,7 @@ export function BlockForm({
       {verdict?.decision && (
         <p className="alert">
           <strong>{verdict.shown ? 'Shown to' : 'Hidden from'} this visitor.</strong> {describeVerdict(verdict)}
+          {!verdict.shown && !verdict.failed && ' “View as” shows the page to another visitor.'}
         </p>
       )}
     </VariablesOf>

@@ -92,7 +92,7 @@ function slotsIn(given: Schema, value: unknown, path: string, label: string): Sl
 }
 
 function summarise(properties: unknown): string {
-  const named = ['select', 'items', 'title', 'content', 'label', 'name', 'key', 'prompt'].map((key) =>
+  const named = ['select', 'items', 'title', 'summary', 'content', 'label', 'alt', 'name', 'key', 'prompt'].map((key) =>
     textAt(properties, key),
   )
   const others = Object.values(isRecord(properties) ? properties : {}).filter((value) => typeof value === 'string')

@@ -6,6 +6,7 @@ import { describeSource } from '../forms/context-fields.tsx'
 import { Choice, Labelled, ParsedInput } from '../forms/inputs.tsx'
 import { describeVerdict } from '../forms/reasons.ts'
 import { blockTitle, withKey } from '../forms/schema.ts'
+import { variableTitle } from '../forms/variables.ts'
 import { cellText } from '../ui/format.ts'
 import type { Viewer } from './use-preview.ts'
 
@@ -136,7 +137,7 @@ function VariableField({
   const asText = { parse: (text: string) => text || undefined, show: cellText }
   return (
     <Labelled
-      label={variable.name}
+      label={variableTitle(variable.name)}
       hint={
         variable.origin === 'builtin' ? 'Built in' : `From ${variable.sources.map(describeSource).join(', or else ')}`
       }

@@ -37,7 +37,7 @@ export function TestDialog({ name, row, rows, draft, catalogue, onClose }: Selec
   )
   return (
     <FormDialog
-      title={`Test this ${row.type}`}
+      title={`Test this ${row.title.toLowerCase()}`}
       submit="Make the test"
       onClose={onClose}
       onSubmit={async () => draft.edit(makeTest(document, row.path, { key, goal, reachedBy }))}
@@ -122,6 +122,6 @@ function HowReached({ goal, blocks, isKnown }: { goal: string; blocks: TreeRow[]
   )
 }
 
-function describe({ type, summary }: TreeRow): string {
-  return summary ? `${type} “${summary}”` : type
+function describe({ title, summary }: TreeRow): string {
+  return title.toLowerCase() + (summary && ` “${summary}”`)
 }

@@ -41,7 +41,8 @@ function describeRule({ variable, operator, operand }: Rule): string {
   return `${subject(variable)} ${OPERATORS[operator]} ${values.join(', ')}`
 }
 
-function describeValue([name, value]: [string, unknown]): string {
+/** A variable's value as a clause, such as "the visitor is in “regulars”". */
+export function describeValue([name, value]: [string, unknown]): string {
   if (AUDIENCE.test(name)) return `the visitor is ${value ? '' : 'not '}in ${quoted(name.replace(AUDIENCE, ''))}`
   return `${subject(name)} is ${isRecord(value) ? 'set' : value === null ? 'not set' : [value].flat().map(quoted).join(', ') || 'empty'}`
 }

@@ -90,7 +90,7 @@ export function DraftNotices({ draft: { state, shared }, mayPublish, onSchedule,
             </p>
           ) : (
             <p>
-              Goes live on {localTime(scheduled.at)}, as {scheduled.author} scheduled it.{' '}
+              Goes live on {localTime(scheduled.at)}. Scheduled by {scheduled.author}.{' '}
               {(scheduled.version !== status.version || isUnsaved(state)) && (
                 <strong>The draft has changed since, and those changes go live only if it is scheduled again.</strong>
               )}

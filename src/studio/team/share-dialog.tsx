@@ -3,6 +3,7 @@ import type { DraftLink } from '../../api/drafts.ts'
 import { useAction } from '../api/hooks.ts'
 import type { Viewer } from '../editor/use-preview.ts'
 import { Labelled } from '../forms/inputs.tsx'
+import { describeValue } from '../forms/reasons.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { Alert } from '../ui/feedback.tsx'
 import { cellText, localTime } from '../ui/format.ts'
@@ -11,6 +12,7 @@ import type { TeamDraft } from './use-shared-draft.ts'
 
 const LIFETIMES = { 'A day': 1, 'A week': 7, '30 days': 30 }
 const SECONDS_A_DAY = 86_400
+const isSet = ([, value]: [string, unknown]): boolean => value !== undefined
 
 /** Makes a link that shows the draft to anyone, as the visitor of the preview. */
 export function ShareDialog({
@@ -26,24 +28,20 @@ export function ShareDialog({
   const [link, setLink] = useState<DraftLink>()
   const making = useAction()
   const { vars, variants, path } = viewer
-  const chosen = [...Object.entries(vars), ...Object.entries(variants)].filter(([, value]) => value !== undefined)
+  const chosen = [
+    ...Object.entries(vars).filter(isSet).map(describeValue),
+    ...Object.entries(variants)
+      .filter(isSet)
+      .map(([key, name]) => `${key} shows “${cellText(name)}”`),
+  ]
   const make = async (): Promise<void> =>
     setLink(await draft.shared.link({ vars, variants, path, expires_in: days * SECONDS_A_DAY }))
   return (
     <Dialog title="Share a preview" onClose={onClose}>
       <p>
         Anyone with the link sees this draft, with its latest changes, as{' '}
-        {chosen.length > 0 ? 'the visitor that you are viewing it as:' : 'a new visitor would.'}
+        {chosen.length > 0 ? `you see it here: ${chosen.join(', and ')}.` : 'a new visitor would.'}
       </p>
-      {chosen.length > 0 && (
-        <p className="states">
-          {chosen.map(([name, value]) => (
-            <span key={name} className="badge">
-              {name}: {cellText(value)}
-            </span>
-          ))}
-        </p>
-      )}
       {Boolean(draft.state.status?.faults.length) && (
         <p className="alert warn">The draft has a fault, and the link may show nothing until that is mended.</p>
       )}
