@@ -4,6 +4,7 @@ import { LIMITS, overLimit } from '../../core/limits/limits.ts'
 import { Chunk, HIGH_SEED, LOW_SEED, mixHigh, mixLow, scratchBuffer, withInnerCommas, writeText } from './chunk.ts'
 import { COMMA_IF_NEEDED } from './output.ts'
 
+const DECODER = new TextDecoder('utf-8', { ignoreBOM: true, fatal: false })
 const MOST_BYTES = LIMITS.renderedText.max
 const PART_BYTES = 8
 const QUOTE = 0x22
@@ -127,7 +128,7 @@ export class ResponseBody {
   }
 
   text(): string {
-    return new TextDecoder('utf-8', { ignoreBOM: true, fatal: false }).decode(this.bytes())
+    return DECODER.decode(this.bytes())
   }
 
   /** Stops a body that multiplies while it is still only a list. */

@@ -123,15 +123,19 @@ export function isReadablePage(response: Response): boolean {
 function askForPage(headers: Headers, kept: Headers | undefined): void {
   const accepted = (headers.get('accept-encoding') ?? '').replace(/[\w-]+\s*;\s*q=0(\.0*)?(?![.\d])/g, '')
   headers.set('accept-encoding', DECODED_ENCODINGS.filter((name) => accepted.includes(name)).join(', ') || 'identity')
-  const wantsPage = headers.get('accept')?.includes('text/html')
-  // Our pages have no validator, so a range that names one resumes something else, such as a download.
-  if (wantsPage && !headers.has('if-range')) headers.delete('range')
-  if (!wantsPage && !kept && headers.get('sec-fetch-dest') === 'empty') return
-  headers.delete('if-none-match')
-  headers.delete('if-modified-since')
-  const [etag, modified] = [kept?.get('etag'), kept?.get('last-modified')]
+  // A kept page is never used for a range.
+  if (!kept) {
+    const wantsPage = headers.get('accept')?.includes('text/html')
+    // Our pages have no validator, so a range that names one resumes something else, such as a download.
+    if (wantsPage && !headers.has('if-range')) headers.delete('range')
+    if (!wantsPage && headers.get('sec-fetch-dest') === 'empty') return
+  }
+  const etag = kept?.get('etag')
+  const modified = etag ? undefined : kept?.get('last-modified')
   if (etag) headers.set('if-none-match', etag)
-  else if (modified) headers.set('if-modified-since', modified)
+  else headers.delete('if-none-match')
+  if (modified) headers.set('if-modified-since', modified)
+  else headers.delete('if-modified-since')
 }
 
 /** `undefined` unless the answer has a validator, and a shared cache may keep it. */

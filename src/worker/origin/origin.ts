@@ -44,8 +44,10 @@ export async function fetchOrigin(request: Request, env: Env, change?: (headers:
   headers.set('x-forwarded-host', url.slice(hostStart, pathStart))
   headers.set('x-forwarded-proto', url.slice(0, hostStart - '://'.length))
   change?.(headers)
+  // A visitor's request is "manual" already, and options make `fetch` slower.
+  const options = forwarded.redirect === 'manual' ? undefined : MANUAL
   try {
-    return await (isService(service) ? service.fetch(forwarded, MANUAL) : fetch(forwarded, MANUAL))
+    return await (isService(service) ? service.fetch(forwarded, options) : fetch(forwarded, options))
   } catch (error) {
     // Only the cause's first words: the rest may quote the URL, whose query is the visitor's.
     return failure(502, 'The origin did not answer', firstClause(messageOf(error)))
