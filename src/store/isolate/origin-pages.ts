@@ -23,8 +23,10 @@ export interface SharingTerms {
 export interface CutPage extends SharingTerms {
   /** What the regions were, without their content. */
   shape: string
-  /** Without `Set-Cookie`. Each view changes a copy. */
+  /** Without `Set-Cookie`. They are replaced and never changed. */
   headers: Headers
+  /** The fields of the dated 304 that gave these headers, as text. */
+  lastRenewal?: string
   parts: (Uint8Array | PageGap)[]
   /** The indexes of the regions that found their element. */
   matched: number[]
@@ -66,6 +68,7 @@ export class OriginPages {
 }
 
 function bytesOf({ shape, varied, headers, parts }: CutPage): number {
-  const text = 2 * (shape.length + String(varied).length + String([...headers]).length)
+  // The headers are held three times: as they are, as last renewed, and as last sent.
+  const text = 2 * (shape.length + String(varied).length + 3 * String([...headers]).length)
   return parts.reduce((sum, part) => sum + 200 + (part instanceof Uint8Array ? part.length : 0), text)
 }

@@ -10,7 +10,7 @@ import { fetchOrigin, isHtml } from './origin.ts'
 import { withMemory } from './pass-on.ts'
 import { shapeOfRegions } from './rewrite.ts'
 
-/** The origin's HTML for a request: as it streams in, or as it was cut before. */
+/** The origin's HTML for a request: as it streams in, or as it was cut before. Its headers may be the kept ones. */
 export type OriginPage = { headers: Headers } & ({ body: ReadableStream<Uint8Array> | null } | { cut: CutPage })
 
 const DECODED_ENCODINGS = ['gzip', 'br']
@@ -74,31 +74,26 @@ export async function loadOriginPage(
 /** Takes a 304 for a kept page, and gives the headers for this visitor. */
 function renew(kept: CutPage, answer: Headers, visit: Visit, pages: OriginPages): Headers {
   kept.wasUsed = true
-  // As a rule a 304 repeats what is kept, with a later date.
-  if ([...answer].every(([name, value]) => isRepeated(name, value, kept.headers))) {
-    const date = answer.get('date')
-    if (date) kept.headers.set('date', date)
-    kept.bornAt = birthOf(answer, visit.time)
-    return new Headers(kept.headers)
-  }
+  let fields = ''
+  answer.forEach((value, name) => {
+    fields += `${name}:${value}\n`
+  })
+  // As a rule, the 304s of one second are all alike.
+  if (fields === kept.lastRenewal) return kept.headers
   const headers = updated(new Headers(kept.headers), answer)
   // What came with a cookie is this visitor's, and renews nothing for the others.
   if (answer.has('set-cookie')) {
     for (const cookie of answer.getSetCookie()) headers.append('set-cookie', cookie)
   } else {
     const terms = termsOfSharing(visit, headers)
-    if (terms) Object.assign(kept, terms, { headers: new Headers(headers), bornAt: birthOf(answer, visit.time) })
+    const lastRenewal = answer.has('date') && !answer.has('age') ? fields : undefined
+    if (terms)
+      Object.assign(kept, terms, { headers: new Headers(headers), bornAt: birthOf(answer, visit.time), lastRenewal })
     else pages.replace(visit.request.url, kept, undefined)
   }
   const age = answer.get('age')
   if (age) headers.set('age', age)
   return headers
-}
-
-function isRepeated(name: string, value: string, kept: Headers): boolean {
-  // Expires counts from the date, so with it a later date shortens the page's lifetime.
-  if (name === 'date') return !kept.has('expires')
-  return name === 'connection' || name === 'keep-alive' || kept.get(name) === value
 }
 
 function updated(headers: Headers, newer: Headers): Headers {

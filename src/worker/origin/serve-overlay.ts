@@ -1,4 +1,3 @@
-import { widenPolicies } from '../../render/document/widen-policies.ts'
 import type { OverlayPlan } from '../../render/overlay/overlay-plan.ts'
 import type { ShownRegion } from '../../render/overlay/region-markup.ts'
 import type { PageRender } from '../../render/page-render.ts'
@@ -6,18 +5,12 @@ import type { ShownVariant } from '../../render/render-host.ts'
 import { streamAfter } from '../../render/stream/html-stream.ts'
 import type { OriginPages } from '../../store/isolate/origin-pages.ts'
 import { exposureReporter } from '../pages/exposures.ts'
-import { cacheControlOf, NOT_BUFFERED } from '../pages/respond.ts'
 import type { Visit } from '../pages/visit.ts'
 import { joinPage } from './cut-page.ts'
 import { gapFiller } from './gap-filler.ts'
-import { cacheRulesOf, setCaching, stricterOf, varyNames } from './http-caching.ts'
 import { loadOriginPage } from './origin-page.ts'
+import { overlayHeaders } from './overlay-headers.ts'
 import { rewrite } from './rewrite.ts'
-
-// They describe the origin's bytes, not ours.
-const OUTDATED_FIELDS =
-  'content-length content-encoding etag last-modified accept-ranges content-digest repr-digest content-md5'.split(' ')
-const POLICY_FIELDS = ['content-security-policy', 'content-security-policy-report-only']
 
 /** An overlay as it was rendered for one visitor. */
 export interface RenderedOverlay {
@@ -33,10 +26,9 @@ export async function serveOverlay(rendered: RenderedOverlay, visit: Visit, page
   const { render, overlay, regions } = rendered
   const page = await loadOriginPage(visit, regions, pages)
   if (page instanceof Response) return page
-  const { headers } = page
   const nonce = render.slots.length > 0 ? crypto.randomUUID() : undefined
   const sources = nonce ? { ...overlay.sources, 'script-src-elem': [`'nonce-${nonce}'`] } : overlay.sources
-  const isUtf8 = /charset\s*=\s*"?utf-?8/i.test(headers.get('content-type') ?? '')
+  const isUtf8 = /charset\s*=\s*"?utf-?8/i.test(page.headers.get('content-type') ?? '')
   const fill = gapFiller(regions, overlay.styles, sources, isUtf8)
   const matched = new Set<ShownRegion | undefined>()
   const expose = exposureReporter(visit, render.plan.page.route)
@@ -48,7 +40,7 @@ export async function serveOverlay(rendered: RenderedOverlay, visit: Visit, page
   for (const variant of rendered.chosen) if (isOnPage(variant, rendered, matched)) expose(variant)
 
   visit.participation?.finish()
-  setHeaders(headers, rendered, visit, sources)
+  const headers = overlayHeaders(page, render, regions, visit, sources)
   const body =
     'cut' in page
       ? joinPage(page.cut, fill)
@@ -77,26 +69,4 @@ function isOnPage(
   const selectors = overlay.selectorsOf(experiment, variant)
   const own = regions.filter(({ select }) => selectors.includes(select))
   return own.length === 0 || own.some((region) => matched.has(region))
-}
-
-function setHeaders(
-  headers: Headers,
-  { render, regions }: RenderedOverlay,
-  visit: Visit,
-  sources: Record<string, string[]>,
-): void {
-  const rules = cacheRulesOf(headers)
-  const isPersonal = headers.has('set-cookie') || (visit.header('authorization') !== null && !rules.allowsAuthorized)
-  setCaching(
-    headers,
-    render.slots.length > 0 ? NOT_BUFFERED : stricterOf(rules, cacheControlOf(render, visit), isPersonal),
-  )
-  const vary = varyNames(headers.get('vary'), render.plan.caching.vary)
-  if (vary.length > 0) headers.set('vary', vary.join(', '))
-  for (const name of OUTDATED_FIELDS) headers.delete(name)
-  for (const cookie of visit.newCookies ?? []) headers.append('set-cookie', cookie)
-  for (const name of regions.some(({ holds }) => holds?.endsWith('blocks')) ? POLICY_FIELDS : []) {
-    const policy = headers.get(name)
-    if (policy) headers.set(name, widenPolicies(policy, sources))
-  }
 }
