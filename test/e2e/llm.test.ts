@@ -201,6 +201,8 @@ test('JSON waits for the text and holds no prompt; events give the tree and then
       'page',
       {
         title: '',
+        description: '',
+        lang: 'en',
         blocks: [{ type: 'llm', slot: 0, properties: { content: 'Plan B', format: 'text', source: 'fallback' } }],
       },
     ],
