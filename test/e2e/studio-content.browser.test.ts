@@ -75,8 +75,8 @@ test('makes the first settings in a form, with faults at their fields, a conflic
   await looksRight(tab, 'settings')
 
   await studio.put('/settings/site', { ...first, name: 'Theirs' })
+  // The save that follows the typing finds the clash.
   await tab.field('Name').fill('Mine')
-  await tab.button('Publish').click()
   await tab.getByRole('radio', { name: 'Yours Mine' }).check()
   await submit(tab, 'Merge')
   await tab.button('Publish').click()

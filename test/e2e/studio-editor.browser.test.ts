@@ -267,7 +267,7 @@ test('lists a page that was never published, and discards it', async () => {
 
 test('keeps the focus nearby when its control is removed or disabled', async () => {
   await studio.put('/pages/focus', { blocks: [{ ...text('Only'), when: { device: 'mobile' } }] })
-  const tab = await studio.open('/pages/focus')
+  const tab = await studio.openAs('kim', 'admin', '/pages/focus')
   const focusIsIn = (area) => soon(() => tab.locator(`${area}:focus-within`).count()).toBe(1)
   await tab.getByRole('tree').press('Home')
   await tab.button('Remove rule 1').press('Enter')
@@ -278,7 +278,7 @@ test('keeps the focus nearby when its control is removed or disabled', async () 
   await tab.shows('Revision 2 is live')
   await focusIsIn('.heading')
   await tab.go('/pages')
-  await tab.getByRole('row', { name: /^focus .* by admin/ }).waitFor()
+  await tab.getByRole('row', { name: /^focus .* by kim/ }).waitFor()
   await tab.button('Delete focus').press('Enter')
   await tab.button('Delete').press('Enter')
   await tab.button('Delete focus').waitFor({ state: 'detached' })
