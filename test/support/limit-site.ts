@@ -80,7 +80,8 @@ export async function startLimitSite(script) {
         return logged.join('\n') || undefined
       },
       async run(files, more) {
-        await admin(url, 'PUT', `/flows/${name}`, { files })
+        const refusal = await put('flows', JSON.stringify({ files }))
+        if (refusal) return refusal
         const started = admin(url, 'POST', '/runs', { flow: name, input: 'one', output: name, ...more })
         return started.then(async ({ id }) => (await finished(url, id, 20)).error ?? undefined, String)
       },
