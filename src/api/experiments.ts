@@ -31,7 +31,7 @@ const ResultsSchema = v.object({
   variants: v.array(VariantResultSchema),
 })
 
-export const ListedExperimentSchema = v.object({
+const ListedExperimentSchema = v.object({
   key: v.string(),
   /** Null for one that is listed only because its variants are rows. */
   goal: v.nullable(v.string()),

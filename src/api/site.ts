@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import { AnyObjectSchema } from './common.ts'
 
-export const BlockTypeSchema = v.object({
+const BlockTypeSchema = v.object({
   type: v.string(),
   /** `block` for pages, `row` for flows. */
   kind: v.string(),

@@ -10,6 +10,7 @@ const TAGS = [
 ]
 const CLOSING_TAGS = TAGS.map(({ close }) => close)
 const ALL_TAGS = TAGS.flatMap(({ open, close }) => [open, close])
+const TAG_STARTS = [...new Set(ALL_TAGS.map((tag) => tag.charAt(0)))]
 // The chat templates of these families put the opening tag into the prompt, so the reply has only the closing one.
 const STARTS_THINKING = /deepseek-r1|qwq|thinking/i
 
@@ -166,6 +167,6 @@ export function splitThoughts(
 
 /** The length of a text without an ending that the next piece could complete to a tag. */
 function beforePartialTag(text: string): number {
-  const at = Math.max(text.lastIndexOf('<'), text.lastIndexOf('['))
+  const at = Math.max(...TAG_STARTS.map((start) => text.lastIndexOf(start)))
   return at >= 0 && ALL_TAGS.some((tag) => tag.startsWith(text.slice(at))) ? at : text.length
 }

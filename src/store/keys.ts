@@ -20,7 +20,7 @@ export const KEYS = {
 export const ROUTES_FORMAT = 1
 
 /** A key under one of the prefixes that the kinds of document declare. */
-export function documentKey(prefix: KeyPrefix, name: string): string {
+function documentKey(prefix: KeyPrefix, name: string): string {
   return `${prefix}:${name}`
 }
 

@@ -3,6 +3,7 @@ import { beforeAll, expect, test } from 'vitest'
 import { seriousViolations } from '../support/browser.ts'
 import { ask, flowFiles, numbered } from '../support/flows.ts'
 import { useStudio } from '../support/studio.ts'
+import { row, textCell, workbook } from '../support/workbook.ts'
 
 const studio = useStudio()
 const MARKUP = '<b id=injected>bold</b>'
@@ -138,4 +139,14 @@ test('follows a slow run block by block, even after a request has failed', async
   held.resolve()
   await tab.shows(/^succeeded$/)
   expect(await blocks.innerText()).not.toContain('waiting')
+})
+
+test('uploads a workbook', async () => {
+  const tab = await studio.open('/datasets')
+  await tab.button('Upload').click()
+  const buffer = Buffer.from(workbook(row(textCell('town')) + row(textCell('Zürich'))))
+  await tab.field('File').setInputFiles({ name: 'shops.xlsx', mimeType: 'application/octet-stream', buffer })
+  await tab.button('Upload').click()
+  await tab.shows('Rows 1 to 1 of 1')
+  expect(await studio.get('/datasets/shops')).toEqual([{ town: 'Zürich' }])
 })

@@ -70,3 +70,11 @@ test('nothing but the answer is ever shown, if the thoughts are opened or expect
     atLeast(2000),
   )
 })
+
+test.each([
+  ['◁think▷', '◁/think▷'],
+  ['[THINK]', '[/THINK]'],
+  ['<seed:think>', '</seed:think>'],
+])('%s is found when it comes one character at a time', (open, close) => {
+  expect(watch(`${open}Hm.${close}Fresh.`, [1])).toEqual({ left: 'Fresh.', ever: 'Fresh.', thoughts: 'Hm.' })
+})

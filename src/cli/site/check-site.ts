@@ -9,8 +9,6 @@ import { folderView, type RouteOwners } from './folder-view.ts'
 import type { Site } from './read-site.ts'
 import { type Finding, locate, type SiteFile } from './site-file.ts'
 
-export { sitePartials } from './folder-view.ts'
-
 export interface SiteReport {
   findings: Finding[]
   /** The block types that its pages and partials use. */

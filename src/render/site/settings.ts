@@ -8,7 +8,7 @@ import { HeadSchema, ThemeSchema } from './look.ts'
 import { RedirectSchema, redirectFaults } from './redirects.ts'
 import { parseSiteVariables } from './site-variables.ts'
 
-export const SETTINGS_FORMAT = 1
+const SETTINGS_FORMAT = 1
 
 const SiteUrlSchema = v.pipe(
   v.string(),

@@ -1,3 +1,5 @@
+import { numberSetting } from '../../core/limits/number-setting.ts'
+
 /** The subrequests that a Workflow instance has made: to other hosts, and to Durable Objects. */
 export interface SubrequestCounts {
   external: number
@@ -17,9 +19,9 @@ export class SubrequestBudget {
   readonly external: number
   readonly #maxTotal: number
 
-  constructor(env: object, spent: SubrequestCounts) {
+  constructor(env: { EDGEBLOCKS_RUN_SUBREQUESTS?: string | number }, spent: SubrequestCounts) {
     this.spent = { ...spent }
-    this.external = Number(Reflect.get(env, 'EDGEBLOCKS_RUN_SUBREQUESTS')) || DEFAULT_SUBREQUESTS
+    this.external = numberSetting(env, 'EDGEBLOCKS_RUN_SUBREQUESTS', 0) || DEFAULT_SUBREQUESTS
     this.#maxTotal = Math.max(this.external, MIN_TOTAL_SUBREQUESTS)
   }
 

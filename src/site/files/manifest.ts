@@ -2,7 +2,7 @@ import * as v from 'valibot'
 import { MIB } from '../../core/limits/limits.ts'
 import { digest } from '../../core/text/digest.ts'
 
-export const FILE_FORMAT = 1
+const FILE_FORMAT = 1
 
 /** A SQLite row holds 2 MB, and a request for a range reads only the chunks that it needs. */
 export const CHUNK_BYTES = MIB

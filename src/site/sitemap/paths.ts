@@ -1,5 +1,5 @@
 export const SITEMAP_PATH = '/sitemap.xml'
-export const ROBOTS_PATH = '/robots.txt'
+const ROBOTS_PATH = '/robots.txt'
 
 const PART_PATH = /^\/sitemap-([1-9]\d{0,3})\.xml$/
 

@@ -161,7 +161,7 @@ function Formatting({ reference, onPick }: { reference?: string } & Pick<Props, 
 }
 
 /** The variables at a place. A dataset's columns join them once its first row is here. */
-export function useVariables(place: Place): { variables: OfferedVariable[]; error?: ApiError; isLoading: boolean } {
+function useVariables(place: Place): { variables: OfferedVariable[]; error?: ApiError; isLoading: boolean } {
   const settings = useSettings()
   const datasets = boundDatasets(place.document)
   const {
