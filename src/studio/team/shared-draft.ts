@@ -84,7 +84,11 @@ export class SharedDraft {
 
   /** Takes in what others have done. */
   refresh(): Promise<void> {
-    return this.#inTurn(() => this.#pull())
+    return this.#inTurn(async () => {
+      const server = await loadFromServer(this.#path)
+      // An editor that has closed meanwhile would save a deleted document as a new draft.
+      if (this.#listeners.size > 0) this.#takeIn(server)
+    })
   }
 
   /** Merges the change that clashed. */
