@@ -1,3 +1,5 @@
+import { literalPattern } from '../text/literal-pattern.ts'
+
 const SECRET_SETTING = /(KEY|TOKEN|SECRET|PASSWORD)$/i
 
 /** Blots the given strings out of text that someone else wrote, such as an error's message. */
@@ -21,6 +23,6 @@ export function secretsIn(settings: object | undefined): string[] {
 
 /** A short value is only hidden as a whole word, or "a" would take the rest of the message with it. */
 function patternFor(value: string): string {
-  const literal = value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+  const literal = literalPattern(value)
   return value.length < 4 ? `(?<!\\w)${literal}(?!\\w)` : literal
 }

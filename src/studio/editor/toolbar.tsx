@@ -1,5 +1,6 @@
 import { CalendarClock, ExternalLink, History as HistoryIcon, Redo2, RotateCcw, Share2, Undo2 } from 'lucide-react'
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react'
+import { defaultRoute } from '../../core/paths/route.ts'
 import type { Kind } from '../../site/kinds.ts'
 import type { Action } from '../api/hooks.ts'
 import { useMay, useMayPublish } from '../api/rights.ts'
@@ -33,7 +34,7 @@ export function Toolbar({ kind, name, draft, viewer, publishing }: Props): React
   const [dialog, setDialog] = useState<'history' | 'discard' | 'share' | 'schedule'>()
   const [putOff, setPutOff] = useState<Incoming>()
   const close = (): void => setDialog(undefined)
-  const route = typeof base.document.route === 'string' ? base.document.route : `/${name === 'index' ? '' : name}`
+  const route = typeof base.document.route === 'string' ? base.document.route : defaultRoute(name)
   const isReady = isDirty && brokenSource === undefined && !clash && !publishing.busy
   const mayDiscard = (isDirty || saved) && base.revision > 0 && (mayPublish || !status?.scheduled)
 

@@ -3,6 +3,7 @@ import { isSameJson } from '../../core/values/clash.ts'
 import type { Properties } from '../../core/values/values.ts'
 import { request, unlessMissing } from '../api/client.ts'
 import { BrowserCopy } from '../team/browser-copy.ts'
+import { warnOnLeaving } from '../ui/warn-on-leaving.ts'
 import type { Edited } from './edits.ts'
 
 /** An edit in progress, with what undo and redo lead to. */
@@ -77,13 +78,6 @@ export function useBrowserDraft(path: string): Draft {
     else if (!copy.write({ base: EMPTY, document })) return warnOnLeaving()
   }, [copy, isDirty, document])
   return draftOf(editing, isDirty, setEditing)
-}
-
-/** Has the browser ask before the tab is closed. Returns the way to stop that. */
-export function warnOnLeaving(): () => void {
-  const warn = (event: Event): void => event.preventDefault()
-  addEventListener('beforeunload', warn)
-  return () => removeEventListener('beforeunload', warn)
 }
 
 /** Starts an edit of a document that does not exist yet. The editor saves it when it opens. */

@@ -2,10 +2,10 @@ import { Copy, Plus } from 'lucide-react'
 import { type ReactNode, useReducer, useState } from 'react'
 import { Link } from 'wouter'
 import type { ListedDraft } from '../../api/drafts.ts'
-import type { ListedExperiment } from '../../api/experiments.ts'
 import { pathOf } from '../api/client.ts'
 import { useDrafts } from '../api/drafts.ts'
-import { useApi, useListing } from '../api/hooks.ts'
+import { useExperiments } from '../api/experiments.ts'
+import { useListing } from '../api/hooks.ts'
 import { useMay } from '../api/rights.ts'
 import { unsavedNames } from '../team/browser-copy.ts'
 import { DocumentState } from '../team/document-state.tsx'
@@ -25,7 +25,7 @@ export function DocumentsScreen({ kind }: { kind: keyof typeof ABOUT }): ReactNo
   const mayEdit = useMay('editor')
   const live = useListing(kind).data
   const drafts = useDrafts()
-  const experiments = useApi<{ items: ListedExperiment[] }>('/experiments')
+  const experiments = useExperiments()
   // The browser's storage tells nobody of a change.
   const [, redraw] = useReducer((count: number) => count + 1, 0)
 

@@ -5,7 +5,8 @@ import { loadFromServer, type OnServer } from '../api/drafts.ts'
 import { refreshAll } from '../api/hooks.ts'
 import { useMay } from '../api/rights.ts'
 import { useSession } from '../api/session.ts'
-import { type Draft, draftOf, warnOnLeaving } from '../editor/use-draft.ts'
+import { type Draft, draftOf } from '../editor/use-draft.ts'
+import { warnOnLeaving } from '../ui/warn-on-leaving.ts'
 import { isUnsaved, mayPass, SharedDraft, type SharedState } from './shared-draft.ts'
 
 /** A draft that the team shares. */

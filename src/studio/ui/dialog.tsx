@@ -3,6 +3,7 @@ import { type ReactNode, useEffect, useId } from 'react'
 import { type Action, useAction } from '../api/hooks.ts'
 import { Alert } from './feedback.tsx'
 import { IconButton } from './icon-button.tsx'
+import { warnOnLeaving } from './warn-on-leaving.ts'
 
 interface DialogProps {
   title: string
@@ -56,11 +57,7 @@ export function FormDialog({ submit, dangerous, unsaved, onSubmit, children, ...
   const action = useAction(unsaved)
   const dismiss =
     dialog.onClose && ((): unknown => (!unsaved || confirm('Discard your changes?')) && dialog.onClose?.())
-  useEffect(() => {
-    const warn = (event: Event): void => event.preventDefault()
-    if (unsaved) addEventListener('beforeunload', warn)
-    return () => removeEventListener('beforeunload', warn)
-  }, [unsaved])
+  useEffect(() => (unsaved ? warnOnLeaving() : undefined), [unsaved])
   return (
     // A request cannot be cancelled once sent, so the dialog stays open until the response.
     <Dialog {...dialog} onClose={action.busy ? undefined : dismiss}>
